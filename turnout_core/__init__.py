@@ -1,0 +1,45 @@
+"""Who voted? Bayesian turnout estimates from a census, a poll and official results.
+
+The names below are the public interface. Each loads on first use, so importing is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from turnout_core.data.catalogue import load_dataset as load_dataset
+    from turnout_core.data.dataset import Dataset as Dataset
+    from turnout_core.data.dataset import Margin as Margin
+    from turnout_core.data.dataset import Survey as Survey
+    from turnout_core.data.reading import read_dataset as read_dataset
+    from turnout_core.errors import TurnoutError as TurnoutError
+    from turnout_core.inference.fitting import fit as fit
+    from turnout_core.inference.result import Fit as Fit
+    from turnout_core.inference.settings import Sampler as Sampler
+    from turnout_core.models.priors import Priors as Priors
+    from turnout_core.models.spec import ModelSpec as ModelSpec
+
+_HOMES = {
+    "Dataset": "data.dataset",
+    "Fit": "inference.result",
+    "Margin": "data.dataset",
+    "ModelSpec": "models.spec",
+    "Priors": "models.priors",
+    "Sampler": "inference.settings",
+    "Survey": "data.dataset",
+    "TurnoutError": "errors",
+    "fit": "inference.fitting",
+    "load_dataset": "data.catalogue",
+    "read_dataset": "data.reading",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

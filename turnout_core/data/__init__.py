@@ -1,0 +1,1 @@
+"""Datasets: the checked tables, the readers of files and the catalogue."""

@@ -1,0 +1,236 @@
+"""`Dataset`: a population table, polls and official margins, checked against each other."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from turnout_core.data import checks
+from turnout_core.data.groups import group_index, is_grouping
+from turnout_core.errors import DataError, SpecError
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A poll, as counts.
+
+    `table` has category columns, `answer` (an index into `answers`, which run from least to most
+    likely to vote) and `count` (respondents, or their summed weights). Answers from `voting_from`
+    up count as voting. `selection`, in the same layout with `answer` optional, holds the
+    respondents that FS treats as a random contact of the population; by default, all of them.
+    `source` is the file name that messages use.
+    """
+
+    name: str
+    table: pd.DataFrame
+    answers: tuple[str, ...] = ("No", "Yes")
+    voting_from: int = 1
+    selection: pd.DataFrame | None = None
+    source: str = ""
+
+    @property
+    def respondents(self) -> float:
+        return float(self.table["count"].sum())
+
+    @property
+    def claimed_turnout(self) -> float:
+        voting = self.table["answer"] >= self.voting_from
+        return float(self.table.loc[voting, "count"].sum()) / self.respondents
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """Official results: `table` has the columns of `by`, `voters` and `eligible`.
+
+    An empty `by` is the topline. Groups may be missing. `fitted` says whether models use the
+    margin unless told otherwise; the others are held out for validation.
+    """
+
+    name: str
+    by: tuple[str, ...]
+    table: pd.DataFrame
+    fitted: bool = True
+    source: str = ""
+
+    @property
+    def turnout(self) -> float:
+        return float(self.table["voters"].sum() / self.table["eligible"].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Everything a fit reads. Treat the tables as read-only.
+
+    `population` has one row a cell: category columns and `N`. A categorical column keeps its
+    category order; any other takes the order of first appearance. Repeated cells are summed and
+    empty ones dropped. `dimensions` are the default model dimensions: unless given, the columns
+    shared with every survey, less those that merely group another.
+
+    `ordered` names the columns whose categories have a natural order. A simulated dataset has its
+    true voters in a population column `voters`, and its true `rho`, `overreporting` and the like
+    in `true_parameters`. `notes` tell the user what was left out on reading.
+    """
+
+    name: str
+    population: pd.DataFrame
+    surveys: tuple[Survey, ...] = ()
+    margins: tuple[Margin, ...] = ()
+    dimensions: tuple[str, ...] = ()
+    title: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    ordered: tuple[str, ...] = ()
+    synthetic: bool = False
+    true_parameters: Mapping[str, float] = field(default_factory=dict)
+    credits: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        def put(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        cells = checks.population(self.population, self.source or "population")
+        put("population", cells)
+        put("surveys", tuple(checks.survey(survey, cells) for survey in self.surveys))
+        put("margins", tuple(checks.margin(margin, cells) for margin in self.margins))
+        checks.distinct("poll", [survey.name for survey in self.surveys])
+        checks.distinct("margin", [margin.name for margin in self.margins])
+        put("title", self.title or self.name)
+        put("dimensions", tuple(self.dimensions) or self._default_dimensions())
+        self.check_columns([*self.dimensions, *self.ordered])
+
+    def _default_dimensions(self) -> tuple[str, ...]:
+        shared = [c for c in self.columns if all(c in survey.table for survey in self.surveys)]
+        if not shared:
+            polls = ", ".join(survey.source or survey.name for survey in self.surveys)
+            raise DataError(
+                f"{polls}: no column in common with the population, "
+                f"which has {', '.join(self.columns)}."
+            )
+        kept = list(shared)
+        for column in reversed(shared):
+            if any(is_grouping(self.population, column, c) for c in kept if c != column):
+                kept.remove(column)
+        return tuple(kept)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Every category column, groupings included: what results can be shown by."""
+        return tuple(c for c in self.population.columns if c not in ("N", "voters"))
+
+    @property
+    def has_truth(self) -> bool:
+        return "voters" in self.population
+
+    def categories(self, column: str) -> tuple[str, ...]:
+        self.check_columns([column])
+        return tuple(self.population[column].cat.categories)
+
+    def label(self, column: str) -> str:
+        """A column's name as a reader should see it."""
+        words = column.replace("_", " ").strip()
+        return self.labels.get(column) or words[:1].upper() + words[1:]
+
+    def check_columns(self, columns: Iterable[str]) -> None:
+        for column in columns:
+            if column not in self.columns:
+                raise SpecError(
+                    f"The population has no column {column!r}; "
+                    f"choose from {', '.join(self.columns)}."
+                )
+
+    def groups(
+        self, by: Sequence[str], where: Mapping[str, Collection[str]] | None = None
+    ) -> tuple[np.ndarray, pd.DataFrame]:
+        """Each cell's group (−1 outside `where`), and the groups with their `population`."""
+        self.check_columns(by)
+        if len(set(by)) < len(by):
+            raise SpecError(f"A column is named twice in {', '.join(by)}.")
+        keep = np.ones(len(self.population), dtype=bool)
+        for column, wanted in (where or {}).items():
+            wanted = [wanted] if isinstance(wanted, str) else list(wanted)
+            known = self.categories(column)
+            if unknown := [value for value in wanted if value not in known]:
+                raise SpecError(
+                    f"Column {column!r} has no category {unknown[0]!r}; "
+                    f"choose from {checks.listing(known)}."
+                )
+            keep &= self.population[column].isin(wanted).to_numpy()
+        if not keep.any():
+            raise SpecError("Nobody in the population matches this filter.")
+        index = np.full(len(keep), -1, dtype=np.int64)
+        index[keep], table = group_index(self.population[keep], by)
+        table["population"] = np.bincount(index[keep], self.population["N"].to_numpy()[keep])
+        return index, table
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the numbers and categories; titles, labels and notes do not count."""
+        digest = hashlib.sha256()
+        tables: list[tuple[Any, pd.DataFrame | None]] = [("population", self.population)]
+        for survey in self.surveys:
+            tables.append(([survey.name, survey.answers, survey.voting_from], survey.table))
+            tables.append(("selection", survey.selection))
+        tables += [(margin.name, margin.table) for margin in self.margins]
+        for about, table in tables:
+            digest.update(json.dumps([about, _plain_table(table)]).encode())
+        return digest.hexdigest()
+
+    def to_plain(self) -> dict[str, Any]:
+        """The dataset as JSON-ready data; `from_plain` reverses it."""
+        plain = _plain_fields(self)
+        plain["surveys"] = [_plain_fields(survey) for survey in self.surveys]
+        plain["margins"] = [_plain_fields(margin) for margin in self.margins]
+        return plain
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> "Dataset":
+        fields = _live_fields(plain)
+        fields["surveys"] = tuple(Survey(**_live_fields(s)) for s in plain["surveys"])
+        fields["margins"] = tuple(Margin(**_live_fields(m)) for m in plain["margins"])
+        return cls(**fields)
+
+
+_TABLE_FIELDS = ("population", "table", "selection")
+
+
+def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:
+    if table is None:
+        return None
+    return [
+        {
+            "name": name,
+            "categories": list(column.cat.categories),
+            "codes": column.cat.codes.tolist(),
+        }
+        if isinstance(column.dtype, pd.CategoricalDtype)
+        else {"name": name, "values": column.tolist()}
+        for name, column in table.items()
+    ]
+
+
+def _plain_fields(value: Any) -> dict[str, Any]:
+    plain = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+    return {k: _plain_table(v) if k in _TABLE_FIELDS else v for k, v in plain.items()}
+
+
+def _live_fields(plain: Mapping[str, Any]) -> dict[str, Any]:
+    def live(name: str, value: Any) -> Any:
+        if name in _TABLE_FIELDS and value is not None:
+            return pd.DataFrame(
+                {
+                    column["name"]: column["values"]
+                    if "values" in column
+                    else pd.Categorical.from_codes(column["codes"], column["categories"])
+                    for column in value
+                }
+            )
+        return tuple(value) if isinstance(value, list) else value
+
+    return {name: live(name, value) for name, value in plain.items()}

@@ -1,0 +1,1 @@
+"""Sampling, calibration, finished fits, their store and the job queue."""

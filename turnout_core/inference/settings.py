@@ -1,0 +1,34 @@
+"""How hard to sample, and how a running fit reports back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from turnout_core.values import Value
+
+
+class Sampler(Value):
+    """Each chain takes `draws`, then more until the fit converges or it has `max_draws`.
+
+    The budget counts draws and not seconds, so a seed gives the same answer under any load.
+    """
+
+    chains: int = Field(default=4, ge=2, le=16)
+    tune: int = Field(default=300, ge=20)
+    draws: int = Field(default=500, ge=10)
+    max_draws: int = Field(default=6000, ge=10)
+    target_accept: float = Field(default=0.8, gt=0, lt=1)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a fit is. `fraction` runs from 0 to 1 within each stage; `message` is for display."""
+
+    stage: Literal["waiting", "compiling", "sampling", "done"]
+    fraction: float
+    message: str
+
+
+OnProgress = Callable[[Progress], None]

@@ -1,0 +1,1 @@
+"""The log densities and their gradients, compiled once with numba."""

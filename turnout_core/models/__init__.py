@@ -1,0 +1,1 @@
+"""What to fit: specs, priors, and the PyMC statement of each model."""

@@ -1,0 +1,154 @@
+"""Priors as small declarative values, and the presets `paper` and `flat`."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from turnout_core.errors import SpecError
+from turnout_core.values import Value
+
+Width = Annotated[float, Field(gt=0)]
+PRIORS_FILE_VERSION = 1
+
+
+class Normal(Value):
+    family: Literal["normal"] = "normal"
+    mu: float = 0.0
+    sigma: Width = 1.0
+
+
+class StudentT(Value):
+    family: Literal["student-t"] = "student-t"
+    nu: Width = 3.0
+    mu: float = 0.0
+    sigma: Width = 1.0
+
+
+class AsymmetricLaplace(Value):
+    """Falls off at rate b·κ above `mu` and b/κ below; 1/(1 + κ²) of the mass is above."""
+
+    family: Literal["asymmetric-laplace"] = "asymmetric-laplace"
+    mu: float = 0.0
+    kappa: Width = 1 / 3
+    b: Width = 15.0
+
+
+class Correlation(Value):
+    """2·Beta(alpha, beta) − 1, on (−1, 1). Flat when both are 1."""
+
+    family: Literal["correlation"] = "correlation"
+    alpha: Width = 1.0
+    beta: Width = 1.0
+
+
+class HalfNormal(Value):
+    family: Literal["half-normal"] = "half-normal"
+    sigma: Width = 1.0
+
+
+class Gamma(Value):
+    """Shape `alpha` and rate `beta`; an exponential when `alpha` is 1."""
+
+    family: Literal["gamma"] = "gamma"
+    alpha: Width = 1.0
+    beta: Width = 1.0
+
+
+class Fixed(Value):
+    """No uncertainty: the parameter takes this value."""
+
+    family: Literal["fixed"] = "fixed"
+    value: float
+
+
+Prior = Normal | StudentT | AsymmetricLaplace | Correlation | HalfNormal | Gamma | Fixed
+_BY_FAMILY = Field(discriminator="family")
+
+
+class Priors(Value):
+    """Every prior of every model. The defaults are the paper's."""
+
+    intercept: Normal = Normal()
+    effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal()
+    overreporting: Annotated[AsymmetricLaplace | Normal | Fixed, _BY_FAMILY] = AsymmetricLaplace()
+    selection_intercept: Annotated[StudentT | Normal | Fixed, _BY_FAMILY] = StudentT(
+        mu=-1.5, sigma=0.75
+    )
+    selection_effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal()
+    rho: Annotated[Correlation | Fixed, _BY_FAMILY] = Correlation(alpha=6, beta=3)
+    concentration: Gamma = Gamma(beta=1 / 1000)
+    degrees_of_freedom: Gamma = Gamma(beta=0.1)
+    cutpoint_scale: Width = 2.0
+
+    @model_validator(mode="after")
+    def _fixed_values_are_possible(self) -> Self:
+        if isinstance(self.rho, Fixed) and not -1 < self.rho.value < 1:
+            raise ValueError("rho: a fixed correlation must lie strictly between -1 and 1")
+        for name in ("effect_scale", "selection_effect_scale"):
+            prior = getattr(self, name)
+            if isinstance(prior, Fixed) and prior.value <= 0:
+                raise ValueError(f"{name}: a fixed scale must be greater than 0")
+        return self
+
+
+PRESETS = {
+    "paper": Priors(),
+    "flat": Priors(rho=Correlation(), overreporting=Normal(), selection_intercept=Normal()),
+}
+
+
+def load_priors(source: str | Path) -> Priors:
+    """A preset by name, or a JSON or TOML file that changes some priors of a `preset`."""
+    if source in PRESETS:
+        return PRESETS[str(source)]
+    path = Path(source)
+    if not path.is_file():
+        raise SpecError(f"{str(source)!r} is neither a file nor a preset ({', '.join(PRESETS)}).")
+    try:
+        text = path.read_bytes().decode(json.detect_encoding(path.read_bytes()))
+        changes = tomllib.loads(text) if path.suffix.lower() == ".toml" else json.loads(text)
+        if not isinstance(changes, dict):
+            raise SpecError("expected a table of priors by name")
+        if (version := changes.pop("version", 1)) != PRIORS_FILE_VERSION:
+            raise SpecError(f"this release reads version {PRIORS_FILE_VERSION}, not {version!r}")
+        if (preset := str(changes.pop("preset", "paper"))) not in PRESETS:
+            raise SpecError(f"preset: choose from {', '.join(PRESETS)}")
+        fields = PRESETS[preset].model_dump()
+        for name, change in changes.items():
+            old = fields.get(name)
+            tables = isinstance(old, dict) and isinstance(change, dict)
+            keeps_family = tables and change.get("family", old["family"]) == old["family"]  # type: ignore[index]
+            fields[name] = old | change if keeps_family else change
+        return Priors(**fields)
+    except (OSError, ValueError) as error:
+        raise SpecError(f"{path.name}: {error}") from None
+
+
+def distribution(prior: Prior) -> Any:
+    """The prior as a frozen SciPy distribution, for densities, quantiles and random draws."""
+    from scipy import stats  # slow to import, and not needed to fit
+
+    match prior:
+        case Normal():
+            return stats.norm(prior.mu, prior.sigma)
+        case StudentT():
+            return stats.t(prior.nu, prior.mu, prior.sigma)
+        case AsymmetricLaplace():
+            return stats.laplace_asymmetric(prior.kappa, prior.mu, 1 / prior.b)
+        case Correlation():
+            return stats.beta(prior.alpha, prior.beta, -1, 2)
+        case HalfNormal():
+            return stats.halfnorm(scale=prior.sigma)
+        case Gamma():
+            return stats.gamma(prior.alpha, scale=1 / prior.beta)
+    raise SpecError("A fixed value has no density.")
+
+
+def draw(prior: Prior, size: int | tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+    if isinstance(prior, Fixed):
+        return np.full(size, prior.value)
+    return distribution(prior).rvs(size, random_state=rng)

@@ -1,0 +1,18 @@
+"""Where the project's own files and the user's cache are."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def bundled(name: str) -> Path:
+    """A top-level file or folder of the project (`app.py`, `data`), in a checkout or a wheel."""
+    package = Path(__file__).resolve().parent
+    in_wheel = package / "_bundled"
+    return (in_wheel if in_wheel.is_dir() else package.parent) / name
+
+
+def cache_dir() -> Path:
+    """The folder for stored fits and downloads; `TURNOUT_CACHE_DIR` moves it."""
+    return Path(os.environ.get("TURNOUT_CACHE_DIR") or platformdirs.user_cache_dir("turnout-lab"))
