@@ -1,0 +1,47 @@
+"""`Scenario`: how a simulated population answers polls and votes."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from turnout_core.values import Value
+
+
+class Scenario(Value):
+    """The defaults are the paper's baseline. Levels and shifts are on the probit scale.
+
+    - `effect_size`, `selection_effect_size`: σ of the half-normal that each term's τ comes from.
+    - `collinearity`: the correlation of a category's response effect with its turnout effect.
+    - `interactions`, `district_effects`: add every pairwise term, or a term for districts.
+    - `smooth`: effects along an ordered dimension drift from one category to the next.
+    - `aggregation_bias`: adds this much turnout per unit of a region's minority share.
+    - `degrees_of_freedom`: Student-t errors, skewed by `selection_skew` and `outcome_skew`.
+    - `selection_noise`: outsiders join the responders, in this proportion to them.
+    - `outcome_noise`: this share of people vote by a fair coin, and say so truthfully.
+    - `margin`: the level at which the models are given official results.
+    """
+
+    selection_intercept: float = Field(default=-1.0, ge=-6, le=6)
+    intercept: float = Field(default=0.0, ge=-4, le=4)
+    rho: float = Field(default=0.5, ge=-1, le=1)
+    overreporting: float = Field(default=0.3, ge=-3, le=3)
+    sample_size: int = Field(default=1000, ge=10, le=1_000_000)
+    effect_size: float = Field(default=0.5, ge=0, le=5)
+    selection_effect_size: float = Field(default=0.5, ge=0, le=5)
+    collinearity: float = Field(default=0.0, ge=-1, le=1)
+    interactions: bool = False
+    district_effects: bool = False
+    smooth: bool = False
+    aggregation_bias: float = Field(default=0.0, ge=-10, le=10)
+    degrees_of_freedom: float | None = Field(default=None, ge=1, le=1000)
+    selection_skew: float = Field(default=0.0, ge=-5, le=5)
+    outcome_skew: float = Field(default=0.0, ge=-5, le=5)
+    selection_noise: float = Field(default=0.0, ge=0, le=1)
+    outcome_noise: float = Field(default=0.0, ge=0, le=1)
+    margin: Literal["region", "district", "topline"] = "region"
+
+    @model_validator(mode="after")
+    def _only_heavy_tails_skew(self) -> Self:
+        if self.degrees_of_freedom is None and (self.selection_skew or self.outcome_skew):
+            raise ValueError("skewed errors need degrees_of_freedom; the paper uses 3")
+        return self
