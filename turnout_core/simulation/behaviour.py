@@ -7,6 +7,7 @@ shares no code with the models' kernel, so a study checks the kernel and cannot 
 import numpy as np
 from scipy import special
 
+from turnout_core.analysis.quadrature import precision_nodes
 from turnout_core.simulation.scenario import Scenario
 
 MIXTURE_NODES = 48
@@ -65,9 +66,5 @@ def _error_scales(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights of W ~ InvGamma(ν/2, ν/2), where an error is Wγ + √W z."""
     if scenario.degrees_of_freedom is None:
         return np.ones(1), np.ones(1)
-    nodes, weights = np.polynomial.legendre.leggauss(MIXTURE_NODES)
-    # Quantiles at (1 + sin)/2 crowd into both tails, where W moves fastest.
-    angle = nodes * np.pi / 2
-    weights = weights * np.cos(angle)
-    shape = scenario.degrees_of_freedom / 2
-    return shape / special.gammaincinv(shape, (1 + np.sin(angle)) / 2), weights / weights.sum()
+    precisions, weights = precision_nodes(scenario.degrees_of_freedom, MIXTURE_NODES)
+    return 1 / precisions, weights
