@@ -1,0 +1,57 @@
+"""The landing page: turnout by one or two columns, for every shown run."""
+
+import streamlit as st
+
+from turnout_core.analysis import findings
+from turnout_core.analysis.margins import compare_margins, margin_with_draws
+from turnout_core.charts.heatmaps import heatmaps
+from turnout_core.charts.intervals import densities, intervals
+from turnout_ui import fits, headline, page, show, state, view
+
+MAX_ROWS = 600
+
+data = page.start("Who voted?", "Turnout by group, from the census, a poll and official results.")
+top = st.container()
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    about = "The groups to estimate turnout for."
+    by = [view.column("Turnout by", data, key="by", help=about, width=200)]
+    about = "Split each group by a second column."
+    if second := view.column(
+        "and by", data, key="and", help=about, optional="Nothing else", without=by, width=200
+    ):
+        by.append(second)
+        key, charts = "chart2", {"heat": "Heat map", "intervals": "Intervals"}
+        about = "A heat map shows the pattern; intervals show how sure each number is."
+    else:
+        key, charts = "chart", {"intervals": "Intervals", "densities": "Densities"}
+        about = "Intervals show the likely range; densities show the whole distribution."
+    chart = view.choice("Chart", charts, key=key, help=about, buttons=True)
+    where = view.subgroup(data)
+
+with top:
+    finished = fits.finished()
+    headline.turnout(data, finished, where)
+
+if finished:
+    table = compare_margins(finished, by, where)
+    name = f"turnout by {' and '.join(by)}"
+    groups = len(table) // len(finished)
+    lead = f"**{show.escape(view.describe(data, where))}.** " if where else ""
+    st.markdown(lead + show.escape(findings.extremes(table, by)))
+    if groups > (20 * MAX_ROWS if chart == "heat" else MAX_ROWS):
+        st.info(f"{groups:,} groups are too many for this chart. Filter them, or use the table.")
+        show.table(table)
+        show.download(table, name=name)
+    else:
+        if chart == "heat":
+            figure = heatmaps(table, *by)
+            caption = "Best estimates. Point at a cell for its interval and its size."
+        elif chart == "densities":
+            draws = {run: margin_with_draws(fit, by, where)[1] for run, fit in finished.items()}
+            figure = densities(table, by, draws, state.colours())
+            caption = "The higher the curve, the likelier that turnout. Dot: best estimate."
+        else:
+            figure, caption = intervals(table, by, state.colours()), show.INTERVALS
+        note = show.escape(findings.official_note(finished, by, where))
+        show.chart(figure, table, name=name, caption=f"{caption} {note}")

@@ -1,0 +1,59 @@
+"""`turnout app`: serve the app, from a checkout or from a wheel."""
+
+import socket
+from typing import Annotated, Any
+
+import typer
+
+from turnout_core import paths
+from turnout_core.errors import TurnoutError
+
+USUAL_PORT = 8501
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def app_command(
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help=f"By default, the first free one from {USUAL_PORT}."),
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. 0.0.0.0 opens it to your network.")
+    ] = "localhost",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+) -> None:
+    """Open Turnout Lab in the browser."""
+    port = _free_port(host, port)
+    shown = "localhost" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    typer.echo(f"Turnout Lab is starting at http://{shown}:{port} (Ctrl+C stops it)")
+    if host not in ("localhost", "127.0.0.1", "::1"):
+        typer.echo("Anyone who can reach this machine can use it: there is no login.", err=True)
+
+    from streamlit import net_util
+    from streamlit.runtime.pages_manager import PagesManager
+    from streamlit.web import cli
+
+    # Streamlit would ask a web service for this machine's address, to greet and to check origins.
+    lookups: Any = net_util
+    lookups.get_external_ip = lookups.get_internal_ip = lambda: None
+    PagesManager.uses_pages_directory = False
+    # The theme and other settings come from the `.streamlit` folder beside `app.py`.
+    options = [f"--server.address={host}", f"--server.port={port}"]
+    options += ["--browser.gatherUsageStats=false", "--logger.hideWelcomeMessage=true"]
+    if no_browser:
+        options.append("--server.headless=true")
+    cli.main(["run", str(paths.bundled("app.py")), *options], "streamlit", standalone_mode=False)
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else range(USUAL_PORT, USUAL_PORT + 100):
+        try:
+            with socket.create_server((host, port), family=family):
+                return port
+        except OSError as error:
+            cause = str(error.strerror).partition(" (")[0]
+    raise TurnoutError(
+        f"Cannot listen on {host}, port {wanted or USUAL_PORT}: {cause}. "
+        "Choose another --port or --host."
+    )

@@ -1,0 +1,87 @@
+"""The Data page's lists: the datasets on offer, and what the current one holds."""
+
+import streamlit as st
+
+from turnout_core.data import catalogue
+from turnout_core.data.dataset import Dataset
+from turnout_ui import page, state
+from turnout_ui.text import escape
+
+
+def cards() -> None:
+    entries = catalogue.list_datasets() + [
+        catalogue.Entry(own.id, own.data.title, _size(own.data), True)
+        for own in state.own_datasets()
+    ]
+    own_ids = {own.id for own in state.own_datasets()}
+    for start in range(0, len(entries), 2):
+        for column, entry in zip(st.columns(2), entries[start : start + 2], strict=False):
+            with column.container(border=True, height="stretch"):
+                st.markdown(f"**{escape(entry.title)}**")
+                st.caption(escape(entry.description))
+                _buttons(entry, own=entry.name in own_ids)
+
+
+def _buttons(entry: catalogue.Entry, *, own: bool) -> None:
+    if not entry.available:
+        fetch_button(entry.name, key=f"fetch:{entry.name}")
+        return
+    with st.container(horizontal=True):
+        current = entry.name == state.desk().id
+        st.button(
+            "In use" if current else "Use",
+            f"use:{entry.name}",
+            "Show this dataset on every page. Each dataset keeps its own runs.",
+            page.action(_use, entry.name),
+            icon=":material/check:" if current else None,
+            disabled=current,
+        )
+        if own:
+            about = "Forget this dataset and its runs. Your files are not touched."
+            remove = page.action(state.remove_dataset, entry.name)
+            st.button("Remove", f"forget:{entry.name}", about, remove, type="tertiary")
+
+
+def _use(name: str) -> None:
+    state.switch_dataset(name)
+    state.desk().view.pop("part", None)
+
+
+def fetch_button(name: str, *, key: str) -> None:
+    """Download a built-in dataset on a click, and make it the current one."""
+    about = "Download the published files once and keep them. Nothing else uses the network."
+    if st.button("Download", key, about, type="primary", icon=":material/download:"):
+        bar = st.progress(0.0, "Connecting")
+
+        def progress(done: float, text: str) -> None:
+            bar.progress(done, escape(text))
+
+        with page.guard():
+            try:
+                catalogue.fetch_dataset(name, progress)
+            finally:
+                bar.empty()
+            state.switch_dataset(name)
+            st.rerun()
+
+
+def contents(data: Dataset) -> None:
+    columns = [f"{data.label(column)} ({len(data.categories(column))})" for column in data.columns]
+    lines = [f"**Census:** {_size(data)} Columns: {escape(', '.join(columns))}."]
+    for survey in data.surveys:
+        which = "" if len(data.surveys) == 1 else f", {escape(survey.name)}"
+        line = f"**Poll{which}:** {survey.respondents:,.0f} respondents"
+        if survey.selection is not None:
+            line += f"; {survey.selection['count'].sum():,.0f} count as randomly contacted"
+        lines.append(f"{line}.")
+    for fitted, title in ((True, "Official results, fitted"), (False, "Held out for checking")):
+        if names := [data.label(m.name) for m in data.margins if m.fitted == fitted]:
+            lines.append(f"**{title}:** {escape(', '.join(names))}.")
+    lines += [escape(note) for note in data.notes]
+    st.markdown("\n".join(f"- {line}" for line in lines))
+    if data.credits:
+        st.caption(f"Sources: {escape('; '.join(credit.rstrip('.') for credit in data.credits))}.")
+
+
+def _size(data: Dataset) -> str:
+    return f"{data.population['N'].sum():,.0f} people in {len(data.population):,} cells."

@@ -1,0 +1,1 @@
+"""The parts of the Models page. Each module has a `render`."""
