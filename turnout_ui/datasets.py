@@ -56,13 +56,12 @@ def fetch_button(name: str, *, key: str) -> None:
         def progress(done: float, text: str) -> None:
             bar.progress(done, escape(text))
 
-        with page.guard():
-            try:
-                catalogue.fetch_dataset(name, progress)
-            finally:
-                bar.empty()
+        def fetch() -> None:
+            catalogue.fetch_dataset(name, progress)
             state.switch_dataset(name)
-            st.rerun()
+
+        page.action(fetch)()
+        st.rerun()
 
 
 def contents(data: Dataset) -> None:

@@ -33,9 +33,19 @@ def start(title: str, introduction: str = "") -> Dataset:
         if introduction:
             st.markdown(introduction)
     with st.container():
-        for message in st.session_state.pop("_notices", []):
-            st.warning(escape(message), icon=":material/warning:")
+        _show_notices(title)
     return data
+
+
+def _show_notices(title: str) -> None:
+    """They outlast reruns, since a fit that finishes causes one, but not a change of page."""
+    notices: dict[str, str] = st.session_state.get("_notices", {})
+    for message, seen_on in list(notices.items()):
+        if seen_on in ("", title):
+            notices[message] = title
+            st.warning(escape(message), icon=":material/warning:")
+        else:
+            del notices[message]
 
 
 @contextmanager
@@ -52,6 +62,7 @@ def action(function: Callable[..., object], *args: Any, **kwargs: Any) -> Callab
     """A callback for `on_click` or `on_change`. Its `TurnoutError` shows under the heading."""
 
     def callback() -> None:
+        st.session_state.pop("_notices", None)
         try:
             function(*args, **kwargs)
         except TurnoutError as error:
@@ -62,5 +73,5 @@ def action(function: Callable[..., object], *args: Any, **kwargs: Any) -> Callab
 
 
 def notify(message: str) -> None:
-    """Show a plain-text warning under the heading, the next time it is drawn."""
-    st.session_state.setdefault("_notices", []).append(message)
+    """Show a plain-text warning under the heading, until the visitor's next `action`."""
+    st.session_state.setdefault("_notices", {})[message] = ""

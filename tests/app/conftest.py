@@ -5,6 +5,7 @@ import secrets
 
 import pytest
 from streamlit import config
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
 from tests.mirror import Mirror
@@ -97,6 +98,14 @@ def open_app(mirror, monkeypatch):
     """
     monkeypatch.setenv("TURNOUT_DATA_URL", mirror.url)
     config.set_option("client.showErrorDetails", "full")
+    # AppTest makes every run a cold start, whose extra rerun would swallow button clicks.
+    cold_start = PagesManager.__init__
+
+    def warm_start(*args, **kwargs):
+        PagesManager.uses_pages_directory = False
+        cold_start(*args, **kwargs)
+
+    monkeypatch.setattr(PagesManager, "__init__", warm_start)
     opened = []
 
     def open_(page="turnout", *, own=None, runs=None, browser=None, settle=True, **query):
