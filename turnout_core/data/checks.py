@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 RESERVED_COLUMNS = frozenset(
     {"N", "voters", "eligible", "answer", "count", "population", "mean", "sd", "run"}
     | {"q05", "q25", "q50", "q75", "q95", "official", "truth", "chain", "draw"}
+    | {"converged", "official_margin"}
 )
 
 

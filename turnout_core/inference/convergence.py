@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 MAX_RHAT = 1.01
@@ -16,7 +17,7 @@ class Diagnostics:
     `table` has a row for each: `kind` ("parameter" or "margin"), `name` (the variable, or the
     margin's column), `element` (the flat position in it), `label`, `rhat` and `ess_bulk`.
     `draws` counts all chains, and `seconds` runs from spec to finished fit. `warnings` are plain
-    sentences about the data, to show beside the results.
+    sentences about the data, to show beside the results. `figures` is the stored form of `table`.
     """
 
     max_rhat: float
@@ -25,6 +26,7 @@ class Diagnostics:
     draws: int
     seconds: float
     table: pd.DataFrame = field(repr=False, compare=False)
+    figures: np.ndarray = field(repr=False, compare=False)
     warnings: tuple[str, ...] = ()
 
     @property

@@ -1,0 +1,65 @@
+"""What differs between PyMC 5 with ArviZ 0 (Python 3.11) and PyMC 6 with ArviZ 1 (3.12+)."""
+
+import inspect
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from turnout_core.models.variables import Variable
+
+
+def arviz() -> Any:
+    """The `arviz` module, without its notice of the coming major release."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        import arviz
+
+    return arviz
+
+
+def nutpie() -> Any:
+    arviz()
+    import nutpie
+
+    return nutpie
+
+
+def low_rank_option() -> dict[str, Any]:
+    """The argument of `nutpie.sample` that asks for a low-rank mass matrix."""
+    if "adaptation" in inspect.signature(nutpie().sample).parameters:
+        return {"adaptation": "low_rank"}
+    return {"low_rank_modified_mass_matrix": True}
+
+
+def from_groups(groups: Mapping[str, Mapping[str, np.ndarray]], **options: Any) -> Any:
+    """An ArviZ object from arrays (chain, draw, ...) by group; `options` are `coords` and `dims`."""
+    az = arviz()
+    if az.__version__.startswith("0."):
+        return az.from_dict(**groups, **options)
+    return az.from_dict(groups, **options)
+
+
+def inference_data(
+    posterior: Mapping[str, np.ndarray],
+    sample_stats: Mapping[str, np.ndarray],
+    variables: Mapping[str, "Variable"],
+) -> Any:
+    coords: dict[str, list[str]] = {}
+
+    def axis_name(name: str, labels: tuple[str, ...]) -> str:
+        name = name.replace("/", "%2F")
+        while name in posterior or coords.setdefault(name, list(labels)) != list(labels):
+            name += "_"  # a user's column may be called "rho" or "poll"
+        return name
+
+    dims = {name: [axis_name(*axis) for axis in variables[name].axes.items()] for name in posterior}
+    stats = {name: values for name, values in sample_stats.items() if name != "log_likelihood"}
+    groups = {
+        "posterior": dict(posterior),
+        "sample_stats": stats,
+        "log_likelihood": {"all_data": sample_stats["log_likelihood"]},
+    }
+    return from_groups(groups, coords=coords, dims=dims)

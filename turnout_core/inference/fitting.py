@@ -1,0 +1,110 @@
+"""`fit`: from a dataset and a spec to a finished, stored `Fit`."""
+
+import hashlib
+import json
+import threading
+import time
+import warnings
+
+from turnout_core.data.dataset import Dataset
+from turnout_core.errors import Cancelled, SpecError
+from turnout_core.inference.assessment import diagnose
+from turnout_core.inference.engines import ENGINES
+from turnout_core.inference.result import Fit
+from turnout_core.inference.sampling import sample
+from turnout_core.inference.settings import OnProgress, Progress, Sampler
+from turnout_core.inference.store import FitStore
+from turnout_core.kernel import entry
+from turnout_core.models.inputs import prepare
+from turnout_core.models.spec import ModelSpec
+from turnout_core.models.variables import variables
+
+#: Raise this when a change gives the same spec another posterior, so that old fits are not reused.
+MODEL_VERSION = 1
+DEFAULT_SAMPLER = Sampler()
+
+
+def fit_key(
+    data: Dataset,
+    spec: ModelSpec,
+    *,
+    seed: int = 1,
+    engine: str = "fast",
+    sampler: Sampler = DEFAULT_SAMPLER,
+) -> str:
+    """The name of this fit in the store. Raises `SpecError` if it cannot be made."""
+    if engine not in ENGINES:
+        raise SpecError(f"There is no engine {engine!r}; choose from {', '.join(ENGINES)}.")
+    if seed != int(seed) or seed < 0:
+        raise SpecError(f"The seed must be a whole number of zero or more, not {seed}.")
+    settings = [spec.resolve(data).model_dump(mode="json"), sampler.model_dump(), int(seed), engine]
+    content = json.dumps([MODEL_VERSION, data.fingerprint, *settings], sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+def stored_fit(
+    data: Dataset,
+    spec: ModelSpec,
+    *,
+    seed: int = 1,
+    engine: str = "fast",
+    sampler: Sampler = DEFAULT_SAMPLER,
+) -> Fit | None:
+    """The fit if the store has it; never samples."""
+    return FitStore().get(fit_key(data, spec, seed=seed, engine=engine, sampler=sampler), data)
+
+
+def fit(
+    data: Dataset,
+    spec: ModelSpec,
+    *,
+    seed: int = 1,
+    engine: str = "fast",
+    sampler: Sampler = DEFAULT_SAMPLER,
+    cache: bool = True,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> Fit:
+    """Fit a model, or fetch the same fit from the store. The same seed gives the same draws.
+
+    `engine="pymc"` samples the PyMC statement in place of the compiled kernel. `cache=False`
+    neither reads nor writes the store. `progress` is called as the fit advances, and setting
+    `cancel` from another thread raises `Cancelled`. Check `diagnostics.converged` on the result.
+    """
+    key = fit_key(data, spec, seed=seed, engine=engine, sampler=sampler)
+    spec, stop = spec.resolve(data), cancel or threading.Event()
+    report = progress or (lambda _: None)
+
+    def checked(state: Progress) -> None:
+        if stop.is_set():
+            raise Cancelled
+        report(state)
+
+    def make() -> Fit:
+        started = time.perf_counter()
+        inputs = prepare(data, spec)
+        checked(Progress("sampling", 0.0, "Setting up"))
+        target = ENGINES[engine](inputs, checked)
+        posterior, stats, figures = sample(inputs, target, sampler, int(seed), checked)
+        seconds = time.perf_counter() - started
+        model = variables(data, spec)
+        verdict = diagnose(data, model, figures, stats["diverging"], seconds, inputs.warnings)
+        return Fit(data, spec, sampler, int(seed), engine, key, posterior, stats, verdict)
+
+    # A stored fit needs the kernel too, for its margins.
+    entry.load(
+        lambda share: report(Progress("compiling", share, "Compiling, once on this computer"))
+    )
+    store = FitStore()
+    result = store.get(key, data) if cache else make()
+    if result is None:
+        waiting = Progress("waiting", 0.0, "Another process is making the same fit")
+        with store.turn(key, lambda: checked(waiting)):
+            if (result := store.get(key, data)) is None:
+                result = make()
+                try:
+                    store.put(result)
+                except OSError as error:
+                    warnings.warn(f"The fit could not be stored: {error}", stacklevel=2)
+    report(Progress("done", 1.0, result.diagnostics.verdict))
+    return result

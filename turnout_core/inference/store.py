@@ -1,0 +1,92 @@
+"""Finished fits on disk, named by content. Losing the folder costs only time."""
+
+import contextlib
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import filelock
+
+from turnout_core.data.dataset import Dataset
+from turnout_core.errors import DataError, SpecError
+from turnout_core.inference.result import Fit
+from turnout_core.inference.serialise import FIT_FORMAT, fit_from_bytes, fit_to_bytes
+from turnout_core.paths import cache_dir
+
+DEFAULT_MEGABYTES = 2000
+
+
+class FitStore:
+    """Safe between threads and processes. Past `TURNOUT_CACHE_MB`, the least recently used go."""
+
+    def __init__(self, folder: Path | None = None, max_bytes: int | None = None) -> None:
+        self.folder = folder or cache_dir() / f"fits-v{FIT_FORMAT}"
+        megabytes = os.environ.get("TURNOUT_CACHE_MB") or str(DEFAULT_MEGABYTES)
+        if not megabytes.isdecimal():
+            raise SpecError(f"TURNOUT_CACHE_MB must be a whole number, not {megabytes!r}.")
+        self.max_bytes = int(megabytes) * 10**6 if max_bytes is None else max_bytes
+
+    def _path(self, key: str) -> Path:
+        if not key.isalnum():
+            raise DataError(f"{key!r} is not the key of a fit.")
+        return self.folder / f"{key}.npz"
+
+    def get(self, key: str, data: Dataset) -> Fit | None:
+        """The fit, or `None` if it is missing or damaged."""
+        path = self._path(key)
+        try:
+            fit = fit_from_bytes(path.read_bytes(), data)
+        except (OSError, DataError):
+            return None
+        with contextlib.suppress(OSError):
+            path.touch()
+        return fit if fit.key == key else None
+
+    def put(self, fit: Fit) -> None:
+        """Write the fit whole or not at all. Raises `OSError` if the folder cannot be written."""
+        path = self._path(fit.key)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        handle, partial = tempfile.mkstemp(dir=self.folder, suffix=".partial")
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.write(fit_to_bytes(fit))
+            os.replace(partial, path)
+        finally:
+            Path(partial).unlink(missing_ok=True)
+        self._trim(keep=path)
+
+    def _trim(self, keep: Path) -> None:
+        entries = []
+        for path in self.folder.iterdir():
+            with contextlib.suppress(OSError):  # another process may be trimming too
+                status = path.stat()
+                if path.suffix == ".npz":
+                    entries.append((path == keep, status.st_mtime, status.st_size, path))
+                elif path.suffix in (".partial", ".lock") and status.st_mtime < time.time() - 86400:
+                    path.unlink()
+        total = sum(size for _, _, size, _ in entries)
+        for newest, _, size, path in sorted(entries):
+            if total <= self.max_bytes or newest:
+                break
+            with contextlib.suppress(OSError):
+                path.unlink()
+            total -= size
+
+    @contextlib.contextmanager
+    def turn(self, key: str, on_wait: Callable[[], None]) -> Iterator[None]:
+        """Wait while another process makes this fit. A killed process frees its lock."""
+        lock = filelock.FileLock(self._path(key).with_suffix(".lock"))
+        while not lock.is_locked:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                lock.acquire(timeout=0.2)
+            except filelock.Timeout:
+                on_wait()
+            except OSError:  # a read-only store must not stop the fit
+                break
+        try:
+            yield
+        finally:
+            lock.release()

@@ -1,0 +1,121 @@
+"""The log posterior of every model, up to a constant, and its reverse-mode gradient."""
+
+import math
+
+import numpy as np
+
+from turnout_core.kernel import answers, effects
+from turnout_core.kernel.anchor import centre_gradient, find_centre
+from turnout_core.kernel.jit import piece
+from turnout_core.kernel.layout import Model
+from turnout_core.kernel.margins import margin_likelihood
+from turnout_core.kernel.scalars import scalar_gradient, scalar_values
+from turnout_core.kernel.selection import selection_likelihood
+from turnout_core.kernel.special import add_scaled, dot, normal, total
+
+
+@piece
+def _response_strength(intercept: float) -> tuple[float, float]:
+    """λ², by which the response rate scales what counts say of effects; and its log's slope."""
+    cdf, pdf = normal(intercept)
+    mills = pdf / cdf
+    strength = mills * mills + 0.003
+    return strength, -2 * mills * mills * (intercept + mills) / strength
+
+
+@piece
+def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarray) -> float:
+    """Return the log density at `x` and fill in `grad`.
+
+    If `natural` is not empty, fill it in and leave `grad` unfinished. It takes the scalars, the
+    cutpoints, the free, anchored and response coefficients, the intercept and the log likelihood.
+    """
+    free, anchored, response, level = model.free, model.anchored, model.response, model.intercept
+    cells, segments, people = len(model.people), model.segments, model.people
+    a = len(model.scalars.slot)
+    b = a + model.answers.first_cut[-1]
+    c = b + len(free.spread)
+    d = c + len(anchored.spread)
+    e = d + len(response.spread)
+    own, by = np.zeros(e + 2), np.zeros(e)
+    values, cuts, beta_free, beta_anchored, beta_response = (
+        own[:a], own[a:b], own[b:c], own[c:d], own[d:e]
+    )  # fmt: skip
+    by_value, by_cut, by_free, by_anchored, by_response = by[:a], by[a:b], by[b:c], by[c:d], by[d:]
+    slopes, no_centre, unused = np.zeros(a), np.zeros(e), np.zeros(e)
+    centre, by_centre = np.zeros(d - c + 1), np.zeros(d - c + 1)
+    eta, by_eta, anchor_pdf = np.zeros(cells), np.zeros(cells), np.empty(cells)
+    anchors = len(model.anchor.group) > 0
+    grad[:] = 0.0
+
+    prior = scalar_values(model.scalars, x, values, slopes, grad)
+    prior += answers.cutpoints(model.answers, x, cuts, by_cut)
+    prior += effects.coefficients(free, x, values, 1.0, no_centre, beta_free)
+    effects.add_predictor(free, beta_free, eta)
+    if anchors:
+        find_centre(model.anchor, segments, people, eta, centre, anchor_pdf)
+    prior += effects.coefficients(anchored, x, values, 1.0, centre[1:], beta_anchored)
+    effects.add_predictor(anchored, beta_anchored, eta)
+
+    # The data pin the weighted level, so the intercept gives way to the other coefficients.
+    loose = effects.looseness(values, level.concentration)
+    width = math.sqrt(level.variance + level.softness * loose)
+    intercept = centre[0] + width * x[level.slot] - dot(free.tilt, beta_free)
+    intercept -= dot(anchored.tilt, beta_anchored) - dot(anchored.tilt, centre[1:])
+    prior += math.log(width) - 0.5 * ((intercept - level.mu) / level.sigma) ** 2
+    for i in range(cells):
+        eta[i] += intercept
+
+    likelihood = 0.0
+    if len(model.margins.group) > 0:
+        likelihood += margin_likelihood(
+            model.margins, segments, people, eta, values, by_eta, by_value
+        )
+    count = 2 * len(model.answers.count) - model.answers.middle
+    corner, by_h = np.empty((2, count)), np.empty(count)
+    answers.corners(model.answers, eta, values, cuts, corner)
+    if model.selection.rho < 0:
+        likelihood += answers.probit_likelihood(model.answers, corner[0], by_h)
+    else:
+        base = values[model.selection.intercept]
+        strength, by_base = _response_strength(base)
+        prior += effects.coefficients(response, x, values, strength, no_centre, beta_response)
+        eta_s, by_eta_s = np.full(cells, base), np.empty(cells)
+        effects.add_predictor(response, beta_response, eta_s)
+        likelihood += selection_likelihood(
+            model.selection, model.answers, people, eta_s, corner[0], corner[1], values,
+            by_eta_s, by_h, by_value,
+        )  # fmt: skip
+        effects.add_predictor_gradient(response, by_eta_s, by_response)
+        by_base *= effects.coefficients_gradient(
+            response, x, values, strength, no_centre, by_response, grad, by_value, unused
+        )
+        by_value[model.selection.intercept] += by_base + total(by_eta_s)
+
+    if len(natural) > 0:
+        own[e], own[e + 1] = intercept, likelihood
+        for i in range(e + 2):
+            natural[i] = own[i]
+        return prior + likelihood
+
+    answers.corners_gradient(model.answers, corner[1], by_h, by_eta, by_value, by_cut)
+    answers.cutpoints_gradient(model.answers, x, by_cut, grad)
+    by_intercept = total(by_eta) - (intercept - level.mu) / level.sigma**2
+    grad[level.slot] = by_intercept * width
+    if level.concentration >= 0:
+        by_width = by_intercept * x[level.slot] + 1 / width
+        by_value[level.concentration] -= by_width * level.softness * loose * loose / (2 * width)
+    by_centre[0] = by_intercept
+    add_scaled(by_centre[1:], by_intercept, anchored.tilt)
+    add_scaled(by_anchored, -by_intercept, anchored.tilt)
+    add_scaled(by_free, -by_intercept, free.tilt)
+    effects.add_predictor_gradient(anchored, by_eta, by_anchored)
+    effects.coefficients_gradient(
+        anchored, x, values, 1.0, centre[1:], by_anchored, grad, by_value, by_centre[1:]
+    )
+    if anchors:
+        centre_gradient(model.anchor, segments, people, anchor_pdf, by_centre, by_eta)
+    effects.add_predictor_gradient(free, by_eta, by_free)
+    effects.coefficients_gradient(free, x, values, 1.0, no_centre, by_free, grad, by_value, unused)
+    scalar_gradient(model.scalars, slopes, by_value, grad)
+    return prior + likelihood

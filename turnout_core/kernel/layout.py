@@ -1,0 +1,122 @@
+"""What the kernel reads. Datasets, models and priors all arrive as these arrays and numbers.
+
+The sampler's position is: the unfixed scalars, the turnout intercept, the three sets of effects,
+and the gaps between cutpoints. Cells are sorted into *segments*, runs that share every margin's
+group. An index into the scalars is −1 where the model has no such parameter.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+Floats = Annotated[np.ndarray, np.float64, 1]
+FloatTable = Annotated[np.ndarray, np.float64, 2]
+Ints = Annotated[np.ndarray, np.int64, 1]
+IntTable = Annotated[np.ndarray, np.int64, 2]
+# Unsigned, so that numba leaves out its check for negative indices in the hot loops.
+Index = Annotated[np.ndarray, np.uint32, 1]
+IndexTable = Annotated[np.ndarray, np.uint32, 2]
+
+FIXED, NORMAL, STUDENT_T, ASYMMETRIC_LAPLACE, CORRELATION, HALF_NORMAL, GAMMA = range(7)
+
+
+class Scalars(NamedTuple):
+    """Every parameter with a prior of its own: scales, over-reporting, ρ, κ and so on."""
+
+    family: Ints
+    settings: FloatTable  # three numbers a prior
+    slot: Ints  # place in the position, or −1 when fixed
+
+
+class Effects(NamedTuple):
+    """Terms of a predictor. A term's table is left · coefficients · rightᵀ, in zero-sum bases.
+
+    Small tables are first added into *blocks* over several dimensions, so that a cell looks up a
+    few blocks and not every term.
+    """
+
+    start: int  # place of the coefficients in the position
+    scale: Ints  # by term: its τ among the scalars
+    concentration: Ints  # by term: the κ that weakens its information
+    first: Ints  # by term, and one more: its first coefficient
+    shapes: IntTable  # by term: rows and rank of the left basis, then of the right
+    bases: Floats  # by term: left, rightᵀ, leftᵀ, right
+    spread: Floats  # by coefficient: prior sd in units of τ
+    information: Floats  # by coefficient: rough precision that the data give it
+    softness: Floats  # by coefficient: variance added by κ, times κ
+    tilt: Floats  # by coefficient: how far it moves the level that the data pin
+    table_size: int
+    block_size: int
+    link_table: Index
+    link_block: Index
+    cell_block: IndexTable  # (block, cell)
+
+
+class Intercept(NamedTuple):
+    slot: int
+    mu: float
+    sigma: float
+    variance: float  # roughly what the data leave of the level
+    softness: float
+    concentration: int
+
+
+class Anchor(NamedTuple):
+    """Partitions of the segments, with the turnout that official counts give each group."""
+
+    group: IndexTable  # (partition, segment); the first partition is the largest
+    first: Ints  # by partition, and one more: its first group
+    segment_people: Floats
+    people: Floats
+    voters: Floats
+    probit: Floats
+    to_coefficients: FloatTable  # (intercept and anchored coefficients, group)
+
+
+class Margins(NamedTuple):
+    group: IntTable  # (margin, segment), −1 where there is no result
+    people: Floats  # by group, from the census
+    voters: Floats
+    eligible: Floats
+    concentration: Ints  # by group
+
+
+class Answers(NamedTuple):
+    """Respondents counted by cell, poll and answer; middle answers of a scale come last."""
+
+    cell: Index
+    poll: Index
+    count: Floats
+    below: Ints  # the cutpoint below the answer, or −1
+    above: Ints
+    middle: int  # the first row with both
+    overreporting: Ints  # by poll
+    first_cut: Ints  # by poll, and one more
+    zero_cut: Ints  # by poll: the cutpoint held at zero, or −1 for their mean
+    gaps_start: int
+    cutpoint_scale: float
+
+
+class Selection(NamedTuple):
+    intercept: int
+    rho: int
+    degrees_of_freedom: int
+    cell: Index  # the cells with counted respondents
+    count: Floats
+    total: float
+
+
+class Model(NamedTuple):
+    density: int  # address of the compiled density
+    size: int  # of the position
+    people: Floats  # by cell
+    segments: Index  # by segment, and one more: its first cell
+    scalars: Scalars
+    intercept: Intercept
+    free: Effects
+    anchored: Effects
+    response: Effects
+    anchor: Anchor
+    margins: Margins
+    answers: Answers
+    selection: Selection
