@@ -1,0 +1,30 @@
+"""The `turnout` command. Results go to standard output; progress and warnings to standard error."""
+
+import sys
+
+import typer
+
+from turnout_core.cli.app import app_command
+from turnout_core.cli.data import data_app
+from turnout_core.cli.fit import fit_command
+from turnout_core.cli.study import study_command
+from turnout_core.errors import TurnoutError
+
+cli = typer.Typer(
+    help="Who voted? Turnout by group, from a census, a poll and official results.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command("app")(app_command)
+cli.add_typer(data_app, name="data")
+cli.command("fit")(fit_command)
+cli.command("study")(study_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        cli(arguments, prog_name="turnout")
+    except TurnoutError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

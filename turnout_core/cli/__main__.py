@@ -1,0 +1,3 @@
+from turnout_core.cli import main
+
+main()

@@ -1,0 +1,121 @@
+"""`turnout fit`: one model, and its turnout by group."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from turnout_core.cli import data_options as given
+from turnout_core.cli.data_options import split_names
+from turnout_core.cli.progress import fit_with_progress
+from turnout_core.errors import SpecError
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def _option(text: str, metavar: str | None = None, *flags: str, panel: str = "Model") -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def _pairs(text: str | None) -> Any:
+    if text == "all":
+        return text
+    pairs = [tuple(part.strip() for part in pair.split(":")) for pair in split_names(text) or ()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise SpecError(f"--interactions takes 'all' or pairs such as a:b,c:d, not {text!r}.")
+    return pairs
+
+
+def fit_command(
+    model: Annotated[str, _option("The model to fit.", "BP|EI|GG|PM|FS", "--model")],
+    dataset: given.DatasetOption = None,
+    population: given.PopulationOption = None,
+    survey: given.SurveyOption = None,
+    margin: given.MarginOption = None,
+    selection_survey: given.SelectionSurveyOption = None,
+    recipe: given.RecipeOption = None,
+    outcome: given.OutcomeOption = None,
+    dimensions: given.DimensionsOption = None,
+    use_margins: Annotated[str | None, _option("The margins to fit.", "a,b,...")] = None,
+    use_surveys: Annotated[str | None, _option("The polls to fit.", "a,b,...")] = None,
+    interactions: Annotated[str | None, _option("Pairs of dimensions.", "all|a:b,c:d")] = None,
+    selection_dimensions: Annotated[
+        str | None, _option("What FS lets answering depend on.", "a,b,...")
+    ] = None,
+    random_walk: Annotated[
+        str | None, _option("Ordered dimensions whose effects change gradually.", "a,b,...")
+    ] = None,
+    priors: Annotated[
+        str, _option("A preset, or a TOML or JSON file.", "paper|flat|FILE")
+    ] = "paper",
+    effect_scale: Annotated[
+        float | None, _option("Fix the scale of every effect, and do not learn it.")
+    ] = None,
+    margin_likelihood: Annotated[
+        str, _option("Whether official counts are exact or loose.", "binomial|beta-binomial")
+    ] = "binomial",
+    overreporting: Annotated[bool, _option("Let polls overstate turnout.")] = True,
+    ordinal: Annotated[bool, _option("Use an answer scale whole, or as voting or not.")] = True,
+    respondents: Annotated[
+        str, _option("Take answers from all, or those counted for selection.", "all|selection")
+    ] = "all",
+    selection_errors: Annotated[
+        str, _option("Student's t is robust, and several times slower.", "normal|student-t")
+    ] = "normal",
+    calibration: Annotated[
+        str, _option("Whether GG shifts the mean or every draw.", "mean|draws")
+    ] = "mean",
+    engine: Annotated[
+        str, _option("The compiled kernel, or PyMC (minutes).", "fast|pymc", panel="Sampling")
+    ] = "fast",
+    seed: Annotated[int, _option("The same seed gives the same draws.", panel="Sampling")] = 1,
+    no_cache: Annotated[
+        bool, _option("Neither read nor write stored fits.", None, "--no-cache", panel="Sampling")
+    ] = False,
+    by: Annotated[
+        list[str] | None,
+        _option("Columns to show turnout by. Repeatable. Default: each.", "a,b", panel="Output"),
+    ] = None,
+    output: Annotated[
+        Format, _option("How to print.", None, "--format", panel="Output")
+    ] = Format.table,
+) -> None:
+    """Fit one model and print turnout by group."""
+    from turnout_core.cli import fit_output
+    from turnout_core.models.priors import Fixed
+    from turnout_core.models.spec import ModelSpec
+
+    spec = ModelSpec(
+        model,
+        priors=priors,
+        margins=split_names(use_margins),
+        surveys=split_names(use_surveys),
+        interactions=_pairs(interactions),
+        selection_dimensions=split_names(selection_dimensions),
+        random_walk=split_names(random_walk) or (),
+        margin_likelihood=margin_likelihood,
+        overreporting=overreporting,
+        ordinal=ordinal,
+        respondents=respondents,
+        selection_errors=selection_errors,
+        calibration=calibration,
+    )
+    if effect_scale is not None:
+        scales = dict.fromkeys(
+            ("effect_scale", "selection_effect_scale"), Fixed(value=effect_scale)
+        )
+        spec = spec.replace(priors=spec.priors.replace(**scales))
+    data = given.load_data(
+        dataset, population, survey, margin, selection_survey, recipe, outcome, dimensions
+    )
+    views = [split_names(text) or [] for text in by] if by else [[d] for d in data.columns]
+    for columns in views:
+        data.groups(columns)  # refuse a wrong name before sampling
+
+    fit = fit_with_progress(data, spec, seed=seed, engine=engine, cache=not no_cache)
+    write = {"table": fit_output.as_table, "csv": fit_output.as_csv, "json": fit_output.as_json}
+    typer.echo(write[output](fit, views))

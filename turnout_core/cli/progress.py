@@ -1,0 +1,39 @@
+"""Fitting with a progress bar on standard error."""
+
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from turnout_core.data.dataset import Dataset
+    from turnout_core.inference.result import Fit
+    from turnout_core.models.spec import ModelSpec
+
+
+def fit_with_progress(data: "Dataset", spec: "ModelSpec", **options: Any) -> "Fit":
+    """`fit`, then its warnings. Where there is no terminal, each stage is one line."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from turnout_core.inference import fitting, settings
+
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    said = set()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(spec.model, total=1)
+
+        def show(state: settings.Progress) -> None:
+            text = f"{spec.model}: {state.message}"
+            bar.update(task, completed=state.fraction, description=text)
+            if not console.is_terminal and state.stage not in {*said, "done"}:
+                typer.echo(text, err=True)
+            said.add(state.stage)
+
+        fit = fitting.fit(data, spec, progress=show, **options)
+    unconverged = [] if fit.diagnostics.converged else [fit.diagnostics.verdict]
+    for warning in [*fit.diagnostics.warnings, *unconverged]:
+        typer.echo(f"Warning: {warning}", err=True)
+    return fit
