@@ -1,10 +1,16 @@
 """`turnout data`: list and fetch the built-in datasets, and check your own files."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from turnout_core.cli import data_options as options
 from turnout_core.data import catalogue
+from turnout_core.errors import DataError
+
+if TYPE_CHECKING:
+    from turnout_core.data.dataset import Dataset
 
 data_app = typer.Typer(help="List and fetch datasets, or check your own.", no_args_is_help=True)
 
@@ -29,3 +35,85 @@ def fetch_command(name: Annotated[str, typer.Argument(help="The dataset's name."
 
     data = catalogue.fetch_dataset(name, report)
     typer.echo(f"{data.title} is ready. Try: turnout fit --dataset {name} --model PM")
+
+
+@data_app.command("check")
+def check_command(
+    population: options.PopulationOption = None,
+    survey: options.SurveyOption = None,
+    margin: options.MarginOption = None,
+    selection_survey: options.SelectionSurveyOption = None,
+    recipe: options.RecipeOption = None,
+    outcome: options.OutcomeOption = None,
+    dimensions: options.DimensionsOption = None,
+    accept_suggestions: Annotated[
+        bool, typer.Option("--accept-suggestions", help='Apply every "Did you mean" match.')
+    ] = False,
+    save_recipe: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the choices as a recipe to edit.")
+    ] = None,
+) -> None:
+    """Read your files without fitting, and list every problem and whatever was left out."""
+    from turnout_core.data.reading import edits, replay
+    from turnout_core.data.reading.assembly import check
+
+    names = options.split_names(dimensions)
+    files, choices = replay.prepare(
+        population, survey or (), margin or (), selection_survey, names, outcome, recipe
+    )
+    reading = check(files, choices)
+    if accept_suggestions:
+        for part in reading.parts[1:]:
+            for match in part.matches.values():
+                for label, category in match.suggested.items():
+                    typer.echo(f"Matched: {part.source.name}, {label!r} to {category!r}.")
+        reading = check(files, edits.with_suggestions(reading))
+    for finding in reading.findings:
+        typer.echo(f"{finding.level.capitalize()}: {finding}")
+    if save_recipe:
+        replay.save(reading, save_recipe)
+        typer.echo(f"Saved the recipe as {save_recipe}.")
+    if reading.dataset is None:
+        raise DataError("The files are not ready to fit: see the errors above.")
+    typer.echo("\n".join(_summary(reading.dataset)))
+
+
+def _summary(data: "Dataset") -> list[str]:
+    people, cells = data.population["N"].sum(), len(data.population)
+    lines = [f"Population: {people:,.0f} people in {cells:,} cells"]
+    lines += [
+        f"Dimension {name}: {len(data.categories(name))} categories" for name in data.dimensions
+    ]
+    for poll in data.surveys:
+        lines.append(
+            f"Poll {poll.name}: {poll.respondents:,.0f} respondents, {poll.claimed_turnout:.1%} "
+            "voting"
+        )
+        if poll.selection is not None:
+            lines[-1] += f", {poll.selection['count'].sum():,.0f} in the selection counts"
+    for margin in data.margins:
+        use = "fitted" if margin.fitted else "held out"
+        lines.append(
+            f"Margin {margin.name}: {margin.table['voters'].sum():,.0f} voters, "
+            f"{margin.turnout:.1%} turnout, {use}"
+        )
+    return [*lines, "Ready to fit."]
+
+
+@data_app.command("templates")
+def templates_command(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+) -> None:
+    """Write an example population, poll and results file to start from."""
+    from turnout_core.data.reading.templates import templates
+
+    files = {folder / name: content for name, content in templates().items()}
+    if taken := [path for path in files if path.exists()]:
+        raise DataError(f"{taken[0]} exists already; name another folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, content in files.items():
+            path.write_bytes(content)
+            typer.echo(path)
+    except OSError as error:
+        raise DataError(f"{folder} cannot be written to ({error.strerror}).") from None

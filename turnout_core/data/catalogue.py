@@ -31,7 +31,7 @@ class Entry:
 
 def list_datasets() -> list[Entry]:
     return [
-        Entry(name, about["title"], about["description"], name == DEMO or bool(_folder(name)))
+        Entry(name, about["title"], about["description"], name == DEMO or _intact(name))
         for name, about in _catalogue().items()
     ]
 
@@ -153,8 +153,6 @@ def _cause(error: Exception) -> str:
 def _read(name: str, folder: Path) -> "Dataset":
     import dataclasses
 
-    import pandas as pd
-
     from turnout_core.data.reading import read_dataset
 
     about = _about(name)
@@ -163,13 +161,12 @@ def _read(name: str, folder: Path) -> "Dataset":
         surveys=[folder / about["survey"]],
         selection_survey=folder / about["selection_survey"],
         margins=[folder / margin["file"] for margin in about["margins"]],
+        recipe={"order": about["order"]},
     )
-    orders = {column: pd.CategoricalDtype(order) for column, order in about["order"].items()}
     return dataclasses.replace(
         data,
         name=name,
         title=about["title"],
-        population=data.population.astype(dict.fromkeys(orders, str)).astype(orders),
         margins=tuple(
             dataclasses.replace(margin, fitted=entry["fitted"])
             for margin, entry in zip(data.margins, about["margins"], strict=True)

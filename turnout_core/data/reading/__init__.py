@@ -1,50 +1,35 @@
-"""From users' files to a `Dataset`."""
+"""From users' files to a `Dataset`: the one reader of the app, the command line and Python.
+
+A file becomes a grid of text (`files`), the grid a table (`table`), and the table a population,
+polls or a margin. `assembly.check` runs it all under a `Recipe` and gathers the check report.
+"""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from turnout_core.data.dataset import Dataset, Margin, Survey
+from turnout_core.data.dataset import Dataset
+from turnout_core.data.reading.assembly import check
+from turnout_core.data.reading.replay import RecipeLike, TableLike, prepare
 
 
 def read_dataset(
-    population: Any = None,
-    surveys: Sequence[Any] = (),
-    margins: Sequence[Any] = (),
+    population: TableLike | None = None,
+    surveys: Sequence[TableLike] | TableLike = (),
+    margins: Sequence[TableLike] | TableLike = (),
     *,
-    selection_survey: Any = None,
+    selection_survey: TableLike | None = None,
     dimensions: Sequence[str] | None = None,
     outcome: str | None = None,
-    recipe: Any = None,
+    recipe: RecipeLike | None = None,
 ) -> Dataset:
-    """Read a population table, polls and official results, each a path or a DataFrame."""
+    """Read a population table, polls and official results, each a path or a DataFrame.
 
-    def table(source: Any) -> pd.DataFrame:
-        return source.copy() if isinstance(source, pd.DataFrame) else pd.read_csv(source)
+    `selection_survey` holds the respondents that FS treats as a random contact. `outcome` is the
+    polls' column that says who votes. Every other choice goes in `recipe`: a saved file, or a
+    dictionary of the same shape. Tables given here replace those that the recipe names.
 
-    def poll(source: Any) -> pd.DataFrame:
-        rows = table(source).dropna(subset=outcome or "voting_intent")
-        voted = rows[outcome or "voting_intent"].isin(["Yes", 1])
-        return rows.assign(answer=voted.astype(int), count=1)
-
-    def results(source: Any) -> Margin:
-        rows = table(source)
-        by = [c for c in rows if c in cells and c != "N"]
-        if "voters" in rows:
-            rows = rows.merge(cells.groupby(by)["N"].sum().rename("eligible").reset_index())
-        else:
-            rows = rows.assign(voters=rows["N"] * (rows["voting_intent"] == "Yes"))
-            rows = rows.assign(eligible=rows["N"])
-        return Margin(":".join(by) or "total", tuple(by), rows)
-
-    cells = table(population)
-    selection = None if selection_survey is None else poll(selection_survey)
-    return Dataset(
-        "Your data",
-        cells,
-        tuple(Survey(Path(s).stem, poll(s), selection=selection) for s in surveys),
-        tuple(map(results, margins)),
-        tuple(dimensions or ()),
+    Raises one `DataError` that lists every problem. The dataset's `notes` say what was left out.
+    """
+    files, choices = prepare(
+        population, surveys, margins, selection_survey, dimensions, outcome, recipe
     )
+    return check(files, choices).require()

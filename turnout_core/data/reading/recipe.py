@@ -1,0 +1,137 @@
+"""`Recipe`: the choices that turn files into a dataset. Whatever it leaves unset is guessed."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from turnout_core.errors import DataError, SpecError
+from turnout_core.values import Value
+
+VERSION = 1
+MAX_BYTES = 2**21
+
+
+class Filter(Value):
+    """Keeps the rows whose `column` passes every test that is set."""
+
+    column: str
+    keep: tuple[str, ...] | None = None
+    drop: tuple[str, ...] = ()
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+class TableChoices(Value):
+    """How to read any table.
+
+    `columns` maps a column of the file to a dimension, or to `None` to ignore it. `recode` maps,
+    for each dimension, a label of the file to a category, or to `None` to leave its rows out.
+    """
+
+    file: str = ""
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    decimal: Literal[".", ","] | None = None
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    header_rows: Literal[1, 2, 3] = 1
+    filters: tuple[Filter, ...] = ()
+    columns: Mapping[str, str | None] = {}
+    recode: Mapping[str, Mapping[str, str | None]] = {}
+
+
+class PopulationChoices(TableChoices):
+    """People are in the column `count`, or in the columns `across`, whose headings are labels.
+
+    `scale` multiplies the people of a label, for a band that is only partly eligible.
+    """
+
+    count: str | None = None
+    across: tuple[str, ...] = ()
+    missing_is_zero: bool = False
+    scale: Mapping[str, Mapping[str, Annotated[float, Field(gt=0)]]] = {}
+
+
+class SurveyChoices(TableChoices):
+    """`answers` maps labels of `outcome` to a step of `scale`, or to `None` to leave them out.
+
+    `scale` runs from least to most likely to vote. `count` is for a file of counts, and the empty
+    string says that each row is one respondent. The selection counts come from `selection_file`,
+    or from the `first_percent` of each `wave`, in file order or by `order_by`.
+    """
+
+    name: str = ""
+    outcome: str | None = None
+    answers: Mapping[str, str | None] = {}
+    scale: Annotated[tuple[str, ...], Field(min_length=2)] = ("No", "Yes")
+    voting_from: str | None = None
+    count: str | None = None
+    weight: str | None = None
+    wave: str | None = None
+    split_waves: bool = False
+    first_percent: Annotated[float, Field(gt=0, le=100)] | None = None
+    order_by: str | None = None
+    selection_file: str = ""
+
+
+class MarginChoices(TableChoices):
+    """The figures are `outcome` and `count` (a row for each answer), `voters`, or `rate`.
+
+    Where `eligible`, or voters plus non-voters, differs from the census, `keep` says whether the
+    turnout rate or the count of voters stands.
+    """
+
+    name: str = ""
+    outcome: str | None = None
+    answers: Mapping[str, Literal["No", "Yes"] | None] = {}
+    count: str | None = None
+    voters: str | None = None
+    non_voters: str | None = None
+    eligible: str | None = None
+    rate: str | None = None
+    rate_unit: Literal["fraction", "percent"] | None = None
+    keep: Literal["rate", "count"] | None = None
+    fitted: bool = True
+
+
+class Recipe(Value):
+    """`order` lists a dimension's categories in their natural order."""
+
+    title: str = "Your data"
+    population: PopulationChoices = PopulationChoices()
+    surveys: tuple[SurveyChoices, ...] = ()
+    margins: tuple[MarginChoices, ...] = ()
+    dimensions: tuple[str, ...] = ()
+    order: Mapping[str, tuple[str, ...]] = {}
+    labels: Mapping[str, str] = {}
+
+    def to_json(self) -> str:
+        plain = {"version": VERSION, **self.model_dump(mode="json", exclude_defaults=True)}
+        return json.dumps(plain, indent=2, ensure_ascii=False) + "\n"
+
+    @classmethod
+    def from_json(cls, content: bytes, source: str) -> "Recipe":
+        if len(content) > MAX_BYTES:
+            raise DataError(f"{source}: this is too large to be a recipe.")
+        try:
+            plain = json.loads(content)
+        except (ValueError, RecursionError) as error:
+            raise DataError(f"{source}: this is not a recipe, which is JSON ({error}).") from None
+        if not isinstance(plain, dict) or "version" not in plain:
+            raise DataError(f'{source}: this is not a recipe: it has no "version".')
+        return cls.from_plain(plain, source)
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any], source: str = "recipe") -> "Recipe":
+        fields = dict(plain)
+        if (version := fields.pop("version", VERSION)) != VERSION:
+            raise DataError(
+                f"{source}: the recipe has version {version!r}, and this Turnout Lab reads "
+                f"version {VERSION}. Update Turnout Lab, or save the recipe again."
+            )
+        try:
+            return cls(**fields)
+        except (SpecError, TypeError) as error:
+            raise DataError(f"{source}: {error}") from None
