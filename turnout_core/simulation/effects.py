@@ -46,12 +46,11 @@ def term_effects(
     selection_scale, outcome_scale = np.abs(rng.standard_normal(2))
     own, outcome = rng.standard_normal((2, *(len(census.categories(c)) for c in term)))
     selection = scenario.collinearity * outcome + np.sqrt(1 - scenario.collinearity**2) * own
-    selection, outcome = _centred(selection), _centred(outcome)
     if scenario.smooth and len(term) == 1 and term[0] in geography.graded_dimensions(census):
         selection, outcome = _smoothed(selection), _smoothed(outcome)
     return (
-        scenario.selection_effect_size * selection_scale * selection,
-        scenario.effect_size * outcome_scale * outcome,
+        scenario.selection_effect_size * selection_scale * _centred(selection),
+        scenario.effect_size * outcome_scale * _centred(outcome),
     )
 
 
@@ -65,4 +64,4 @@ def _centred(values: np.ndarray) -> np.ndarray:
 def _smoothed(values: np.ndarray) -> np.ndarray:
     """A curve with the same spread as `values`, which become the changes in its slope."""
     curve = values.cumsum().cumsum()
-    return (curve - curve.mean()) * values.std() / curve.std()
+    return curve * values.std() / curve.std()

@@ -12,6 +12,8 @@ from turnout_core.simulation.behaviour import chances
 from turnout_core.simulation.effects import predictors, stream
 from turnout_core.simulation.scenario import Scenario
 
+NAME = "simulated"
+
 
 def simulate(census: Dataset, scenario: Scenario, seed: int) -> Dataset:
     """The census's people with a poll, official results and the truth behind both.
@@ -64,8 +66,9 @@ def hold_election(
     voters, responders = counts[:, 1].sum(axis=(1, 2)), counts[:, :, 1].sum(axis=1)
     poll = _poll(census, responders, scenario.sample_size, seed)
     short = poll.respondents < scenario.sample_size
+    credit = f"Votes and answers are simulated; only the population is that of {census.title}."
     return Dataset(
-        name="simulated",
+        name=NAME,
         title=f"Simulated election (seed {seed})",
         population=cells.assign(voters=voters),
         surveys=(poll,),
@@ -81,7 +84,7 @@ def hold_election(
             "rho": scenario.rho,
             "response_rate": float(responders.sum() / people.sum()),
         },
-        credits=(f"Votes and answers are simulated, on the population of {census.title}.",),
+        credits=census.credits if census.name == NAME else (credit, *census.credits),
         notes=(f"Only {poll.respondents:,.0f} people would answer; the poll has them all.",)
         * short,
     )

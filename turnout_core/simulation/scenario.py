@@ -1,10 +1,42 @@
 """`Scenario`: how a simulated population answers polls and votes."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from turnout_core.values import Value
+
+#: Each setting as a reader should see it.
+LABELS = {
+    "selection_intercept": "Response level",
+    "intercept": "Turnout level",
+    "rho": "Link between answering and voting (ρ)",
+    "overreporting": "Over-reporting",
+    "sample_size": "Respondents",
+    "effect_size": "Size of turnout effects",
+    "selection_effect_size": "Size of response effects",
+    "collinearity": "Likeness of response and turnout effects",
+    "interactions": "Pairwise interactions",
+    "district_effects": "District effects",
+    "smooth": "Smooth trend over ordered groups",
+    "aggregation_bias": "Aggregation bias",
+    "degrees_of_freedom": "Tail weight (ν)",
+    "selection_skew": "Skew of response errors",
+    "outcome_skew": "Skew of turnout errors",
+    "selection_noise": "Selection noise",
+    "outcome_noise": "Outcome noise",
+    "margin": "Official results given",
+}
+_POLL_ONLY = {
+    "selection_intercept",
+    "rho",
+    "overreporting",
+    "sample_size",
+    "selection_effect_size",
+    "collinearity",
+    "selection_skew",
+    "selection_noise",
+}
 
 
 class Scenario(Value):
@@ -45,3 +77,11 @@ class Scenario(Value):
         if self.degrees_of_freedom is None and (self.selection_skew or self.outcome_skew):
             raise ValueError("skewed errors need degrees_of_freedom; the paper uses 3")
         return self
+
+    def changes(self) -> dict[str, Any]:
+        """The settings that differ from the baseline."""
+        return self.model_dump(exclude_defaults=True)
+
+    def without_poll(self) -> Self:
+        """The same true voters, with the baseline's poll."""
+        return type(self)(**{k: v for k, v in self.changes().items() if k not in _POLL_ONLY})

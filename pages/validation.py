@@ -1,0 +1,21 @@
+"""Validation: every run against turnout it was not given, and against the poll's answers."""
+
+from turnout_ui import fits, page, validation, view
+
+data = page.start(
+    "Validation",
+    "Does each run get right what it was never told, and are its intervals as sure as they say?",
+)
+check = view.choice(
+    "Check against",
+    {"turnout": "Held-out turnout", "answers": "The poll's answers"},
+    key="check",
+    help="Held-out turnout tests the estimates. The poll's answers test the model's fit.",
+    default="turnout" if data.margins or data.has_truth else "answers",
+    buttons=True,
+)
+if finished := fits.finished():
+    if check == "turnout":
+        validation.held_out(data, finished)
+    else:
+        validation.answers(data, finished)

@@ -1,0 +1,4 @@
+"""Studies: fit models to many simulated elections, keep the scores, and summarise them.
+
+plan → tasks → workers (local or Dask) → results file → summaries.
+"""

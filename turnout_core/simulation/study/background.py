@@ -1,0 +1,103 @@
+"""A study in its own low-priority process, for a page to start, watch and cancel.
+
+Run as a module, this file is that process. It reads its request from a pipe and ends when the
+pipe closes, so it never outlives the server and no census is written to disk.
+"""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+import threading
+import weakref
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from turnout_core import paths
+from turnout_core.data.dataset import Dataset
+from turnout_core.errors import TurnoutError
+from turnout_core.simulation.study.plan import Study
+from turnout_core.simulation.study.results import ResultsFile
+from turnout_core.simulation.study.running import rows_of, run_study
+from turnout_core.simulation.study.tasks import planned
+from turnout_core.simulation.study.workers import lines_until_closed, start_module, stop
+
+#: Each takes a few hundred megabytes.
+MAX_RUNNING = 3
+_started: "weakref.WeakSet[BackgroundStudy]" = weakref.WeakSet()
+_starting = threading.Lock()
+
+
+class BackgroundStudy:
+    """Results are kept in the cache, so the same study resumes. Dropping the object cancels it."""
+
+    def __init__(self, study: Study, census: Dataset) -> None:
+        self.study, self.census = study, census
+        self.plan = planned(study, census)[0]
+        # Named without seeds and models, so that asking for more of either keeps what is done.
+        every = planned(Study(settings=study.settings, seeds=1, sampler=study.sampler), census)[0]
+        name = hashlib.sha256(every.to_json().encode()).hexdigest()[:24]
+        self._file = ResultsFile(paths.cache_dir() / "studies" / f"{name}.parquet")
+        self._process: subprocess.Popen[str] | None = None
+        self._problem = ""
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    @property
+    def problem(self) -> str:
+        """Why the study stopped by itself before its end, if it did."""
+        if (process := self._process) is not None and process.poll() and process.stdout:
+            self._problem = (
+                process.stdout.read() or f"Its process died (code {process.returncode})."
+            )
+            self.cancel()
+        return self._problem
+
+    def results(self) -> pd.DataFrame:
+        return rows_of(self.plan, self._file.read())
+
+    def start(self) -> None:
+        with _starting:
+            busy = [study for study in _started if study.running]
+            if any(study._file.path == self._file.path for study in busy):
+                raise TurnoutError(
+                    "This study is already running in another window. Its results show here too."
+                )
+            if len(busy) >= MAX_RUNNING:
+                raise TurnoutError(
+                    f"{len(busy)} studies are running on this server. Try again when one has ended."
+                )
+            self._problem = ""
+            self._process = process = start_module(__name__, stdout=subprocess.PIPE)
+            weakref.finalize(self, stop, process)
+            _started.add(self)
+        if hasattr(os, "setpriority"):
+            os.setpriority(os.PRIO_PROCESS, process.pid, 19)
+        request = [self.study.model_dump(), self.census.to_plain(), str(self._file.path)]
+        with suppress(OSError):  # `problem` tells of a process that died at once
+            print(json.dumps(request), file=process.stdin, flush=True)
+
+    def cancel(self) -> None:
+        """Stop now. Finished fits stay in the journal."""
+        if (process := self._process) is not None:
+            self._process = None
+            stop(process)
+
+
+def _serve() -> int:
+    study, census, out = json.loads(lines_until_closed(sys.stdin).get())
+    try:
+        run_study(Study(**study), Dataset.from_plain(census), Path(out), workers=1)
+    except (TurnoutError, OSError) as error:
+        print(error, flush=True)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    os._exit(_serve())
