@@ -6,11 +6,13 @@ from turnout_core.analysis import findings
 from turnout_core.analysis.margins import compare_margins, margin_with_draws
 from turnout_core.charts.heatmaps import heatmaps
 from turnout_core.charts.intervals import densities, intervals
-from turnout_ui import fits, headline, page, show, state, view
+from turnout_ui import datasets, fits, headline, page, show, state, view
 
 MAX_ROWS = 600
 
 data = page.start("Who voted?", "Turnout by group, from the census, a poll and official results.")
+with st.container():
+    datasets.offer_real_data()
 top = st.container()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -73,8 +73,10 @@ class Run(Value):
             spec = ModelSpec(**options)
         except TypeError:
             raise SpecError("A run's priors cannot be read.") from None
-        usual = {"name": MODEL_NAMES[spec.model], "colour": MODEL_COLOURS[spec.model]}
-        return cls(**(usual | own | {"spec": spec}))
+        own.setdefault("name", MODEL_NAMES[spec.model])
+        own.setdefault("colour", MODEL_COLOURS[spec.model])
+        own["spec"] = spec
+        return cls(**own)
 
 
 def opening_runs(data: Dataset) -> tuple[Run, ...]:

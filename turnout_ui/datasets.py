@@ -4,7 +4,7 @@ import streamlit as st
 
 from turnout_core.data import catalogue
 from turnout_core.data.dataset import Dataset
-from turnout_ui import page, state
+from turnout_ui import link, page, state
 from turnout_ui.text import escape
 
 
@@ -47,6 +47,22 @@ def _use(name: str) -> None:
     state.desk().view.pop("part", None)
 
 
+def offer(name: str, text: str, *, key: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(text)
+        fetch_button(name, key=key)
+
+
+def offer_real_data() -> None:
+    """On the demo, point a newcomer to a real election that is one click away."""
+    if state.desk().id == catalogue.DEMO and not link.awaited_dataset():
+        for entry in [entry for entry in catalogue.list_datasets() if not entry.available][:1]:
+            text = (
+                f"This election is made up. **{escape(entry.title)}** is real, and one click away."
+            )
+            offer(entry.name, text, key="fetch:real")
+
+
 def fetch_button(name: str, *, key: str) -> None:
     """Download a built-in dataset on a click, and make it the current one."""
     about = "Download the published files once and keep them. Nothing else uses the network."
@@ -79,7 +95,7 @@ def contents(data: Dataset) -> None:
     lines += [escape(note) for note in data.notes]
     st.markdown("\n".join(f"- {line}" for line in lines))
     if data.credits:
-        st.caption(f"Sources: {escape('; '.join(credit.rstrip('.') for credit in data.credits))}.")
+        st.caption(escape(" · ".join(data.credits)))
 
 
 def _size(data: Dataset) -> str:

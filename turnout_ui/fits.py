@@ -7,6 +7,7 @@ import streamlit as st
 from turnout_core.inference.queue import Priority as Priority
 from turnout_core.inference.queue import Request, Status, shared_queue
 from turnout_core.inference.result import Fit
+from turnout_core.kernel import entry
 from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import Run
 from turnout_ui import state
@@ -96,6 +97,11 @@ def watch(
     for number, (label, names) in enumerate(bars.items()):
         _stopped(label, [now[name] for name in names], f"{slot}:{number}")
     done = {name: status.fit for name, status in now.items() if status.fit is not None}
+    if done and not st.session_state.get("_kernel_loaded"):
+        # Stored fits skip the queue, but their margins need the kernel too.
+        with st.spinner("Compiling, once on this computer"):
+            entry.load()
+        st.session_state["_kernel_loaded"] = True
     flag(done)
     return done
 

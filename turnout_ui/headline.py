@@ -23,7 +23,7 @@ def turnout(data: Dataset, fits: Mapping[str, Fit], where: Where) -> None:
         known(data, where)
         for name, fit in fits.items():
             total = margin_with_draws(fit, [], where)[0].iloc[0]
-            note = f"90%: {total['q05']:.1%} to {total['q95']:.1%}"
+            note = f"90% interval {100 * total['q05']:.1f}–{total['q95']:.1%}"
             label = run_label(name, state.colours()[name])
             figure(
                 label,

@@ -6,12 +6,14 @@ since run settings and filters would give away its labels. Anything in an addres
 """
 
 import json
+from functools import lru_cache
 
 import streamlit as st
 
 from turnout_core.data.catalogue import list_datasets
+from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError, TurnoutError
-from turnout_core.runs import MAX_RUNS, Run
+from turnout_core.runs import MAX_RUNS, Run, default_name
 from turnout_ui import page, state
 
 VERSION = "1"
@@ -26,7 +28,7 @@ def write() -> None:
     desk = state.desk()
     wanted = {"v": [VERSION], "data": [desk.id]}
     if not desk.own:
-        wanted["run"] = [_encode(run) for run in desk.runs] or [_NO_RUNS]
+        wanted["run"] = [_encode(run, desk.data) for run in desk.runs] or [_NO_RUNS]
         wanted |= desk.view
     if wanted != _parameters():
         st.query_params.from_dict(wanted)
@@ -75,9 +77,7 @@ def _adopt(given: dict[str, list[str]]) -> None:
     linked = []
     for text in given.get("run", [])[:MAX_RUNS]:
         try:
-            run = _decode(text)
-            run.spec.resolve(desk.data)
-            linked.append(run)
+            linked.append(_decode(text, desk.data))
         except TurnoutError as error:
             page.notify(f"A run in this link was left out. {error}")
     if linked:
@@ -94,15 +94,27 @@ def _untouched(run: Run) -> bool:
     return list(run.to_plain()) == ["model"]
 
 
-def _encode(run: Run) -> str:
-    return run.spec.model if _untouched(run) else json.dumps(run.to_plain(), separators=(",", ":"))
+def _automatic_name(run: Run, data: Dataset) -> str:
+    return default_name(data, run.spec, run.seed, run.engine)
 
 
-def _decode(text: str) -> Run:
+@lru_cache(maxsize=256)
+def _encode(run: Run, data: Dataset) -> str:
+    if _untouched(run):
+        return run.spec.model
+    plain = run.to_plain() | {"name": run.name}
+    if run.suits(data) and run.name == _automatic_name(run, data):
+        del plain["name"]
+    return json.dumps(plain, separators=(",", ":"))
+
+
+def _decode(text: str, data: Dataset) -> Run:
     if len(text) > MAX_RUN_LENGTH:
         raise SpecError("Its settings are too long.")
     try:
         plain = json.loads(text) if text.startswith("{") else {"model": text}
     except (ValueError, RecursionError):
         raise SpecError("Its settings cannot be read; the link may be cut short.") from None
-    return Run.from_plain(plain)
+    run = Run.from_plain(plain)
+    automatic = _automatic_name(run, data)  # raises if the dataset cannot serve the run
+    return run if "name" in plain else run.replace(name=automatic)

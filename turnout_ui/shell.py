@@ -72,8 +72,8 @@ def run(current: st.Page) -> None:
     with st.container(key="above"):
         for entry in catalogue.list_datasets() if link.awaited_dataset() else ():
             if entry.name == link.awaited_dataset():
-                st.info(f"This link shows **{escape(entry.title)}**, which needs a download first.")
-                datasets.fetch_button(entry.name, key="fetch:link")
+                text = f"This link shows **{escape(entry.title)}**, which needs a download first."
+                datasets.offer(entry.name, text, key="fetch:link")
     with page.guard():
         current.run()
     link.write()

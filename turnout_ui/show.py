@@ -15,7 +15,7 @@ from turnout_ui.text import escape as escape
 INTERVALS = "Dot: best estimate. Thick bar: 50% interval. Thin line: 90% interval."
 HEADINGS = {
     "mean": "Estimate",
-    "sd": "Standard deviation",
+    "sd": "SD",
     "q05": "Low (5%)",
     "q25": "25%",
     "q50": "Median",

@@ -111,7 +111,7 @@ def colours() -> dict[str, str]:
 def find_run(spec: ModelSpec, *, seed: int = 1, engine: str = "fast") -> Run | None:
     """The run that is this very fit, under whatever name."""
     data = dataset()
-    wanted = Run(name="wanted", spec=spec, seed=seed, engine=engine).identity(data)
+    wanted = _unnamed(spec, seed, engine).identity(data)
     return next((run for run in runs() if run.suits(data) and run.identity(data) == wanted), None)
 
 
@@ -119,13 +119,16 @@ def add_run(spec: ModelSpec, name: str = "", *, seed: int = 1, engine: str = "fa
     """Show a run, adding it unless the same fit is there already. The name is optional."""
     if same := find_run(spec, seed=seed, engine=engine):
         return change_run(same.name, shown=True)
-    run = Run(
+    run = _unnamed(spec, seed, engine).replace(
         name=free_name(name.strip() or default_name(dataset(), spec, seed, engine), colours()),
         colour=free_colour(spec.model, colours().values()),
-        **{"spec": spec, "seed": seed, "engine": engine},
     )
     set_runs([*runs(), run])
     return run
+
+
+def _unnamed(spec: ModelSpec, seed: int, engine: Any) -> Run:
+    return Run(name=spec.model, spec=spec, seed=seed, engine=engine)
 
 
 def change_run(name: str, /, **changes: Any) -> Run:

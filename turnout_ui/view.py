@@ -46,7 +46,7 @@ def choice(
     *,
     key: str,
     help: str,
-    default: str | None = None,
+    default: str = "",
     buttons: bool = False,
     **more: Any,
 ) -> str:
@@ -75,7 +75,7 @@ def choices(
     labels = _labels(options)
     value = [each for each in dict.fromkeys(get(key) or default) if each in labels]
     value = value[: more.get("max_selections")]
-    more |= _bound(key, value, list(default))
+    more = {"wrap": True} | more | _bound(key, value, list(default))
     st.multiselect(label, list(labels), format_func=labels.__getitem__, help=help, **more)
     return value
 
@@ -137,17 +137,19 @@ def subgroup(data: Dataset, *, key: str = "only", label: str = "Everyone") -> di
             put(each, None)
 
     with st.popover(title, icon=":material/filter_alt:", help=about, key=f"view:{key}"):
+        about = "Show everyone again."
+        st.button("Clear filters", f"clear:{key}", about, clear, disabled=not filtered)
         where = {
             name: choices(
                 escape(data.label(name)),
                 data.categories(name),
                 key=keys[name],
                 help="Keep only these categories. Leave it empty to keep all.",
-                **{"placeholder": "All", "width": 340},
+                placeholder="All",
+                width=340,
             )
             for name in keys
         }
-        st.button("Clear", f"clear:{key}", "Remove every filter.", clear, disabled=not filtered)
     return {name: kept for name, kept in where.items() if kept}
 
 

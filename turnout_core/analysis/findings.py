@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from turnout_core.analysis.margins import known_turnout
+from turnout_core.analysis.margins import compare_margins, known_turnout
 from turnout_core.inference.result import Fit, Where
 
 #: Groups under this share of the people shown are too uncertain to headline.
@@ -23,8 +23,9 @@ def extremes(table: pd.DataFrame, by: Sequence[str]) -> str:
     def say(position: int) -> str:
         group, row = large.index[position], large.iloc[position]
         name = " · ".join(group) if len(by) > 1 else group
-        shares = dict.fromkeys([f"{row['low']:.0%}", f"{row['high']:.0%}"])
-        return f"{name} ({' to '.join(shares)})"
+        if row["high"] - row["low"] < 0.02:
+            return f"{name} (about {row['mid']:.0%})"
+        return f"{name} ({row['low']:.0%} to {row['high']:.0%}, depending on the run)"
 
     among = ", leaving aside the smallest groups" if len(large) < len(groups) else ""
     lowest, highest = say(large["mid"].argmin()), say(large["mid"].argmax())
@@ -39,6 +40,13 @@ def official_note(fits: Mapping[str, Fit], by: Sequence[str], where: Where = Non
     sources = set(known["official_margin"])
     given = [name for name, fit in fits.items() if sources & set(fit.spec.margins or ())]
     if not given:
-        return "These official results were held out, so they test the estimates."
+        table = compare_margins(fits, by, where).dropna(subset="official")
+        missed = ~table["official"].between(table["q05"], table["q95"])
+        by_all = missed.groupby(table.groupby("run").cumcount()).all()
+        whose = "every run's" if len(fits) > 1 else "the"
+        return (
+            "These official results were held out as a test: "
+            f"{by_all.sum()} of {len(by_all)} lie outside {whose} 90% interval."
+        )
     who = "The runs were" if len(given) == len(fits) else f"{'; '.join(given)}:"
     return f"{who} fitted to these official results, so a match is no test."

@@ -129,4 +129,4 @@ def _by_chain(
         titles.append(style.run_label(name, run, 50))
         traces.append(panel)
     xaxis = style.value_axis(x_title, percent=False, showgrid=False)
-    return panels(titles, traces, xaxis=xaxis, yaxis=yaxis)
+    return panels(titles, traces, xaxis=xaxis, yaxis=yaxis, same_scale=not divergent_at)

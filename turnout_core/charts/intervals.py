@@ -70,7 +70,8 @@ def densities(
     for name, colour in style.run_colours(table["run"], colours).items():
         mine = (table["run"] == name).to_numpy()
         rows, floor = table[mine], row[mine] + 0.36
-        xs, ys = [], []
+        xs: list[Any] = []
+        ys: list[Any] = []
         for values, base in zip(draws[name].T, floor, strict=True):
             x, density = density_curve(values)
             xs += [x[:1], x, x[-1:], [np.nan]]
@@ -139,7 +140,9 @@ def _by_group(
 ) -> go.Figure:
     labels, row = _rows(table, by)
     firsts = table.iloc[np.unique(row, return_index=True)[1]]
-    known = (("official", "Official result", style.OFFICIAL), ("truth", "Truth", style.TRUTH))
+    known = [("official", "Official result", style.OFFICIAL), ("truth", "Truth", style.TRUTH)]
+    if {"official", "truth"} <= set(table) and np.allclose(firsts["official"], firsts["truth"]):
+        known = [("official", "Official result, which is the truth", style.OFFICIAL)]
     for column, name, marker in known:
         if column in table and (has := firsts[column].notna().to_numpy()).any():
             values = firsts[column].to_numpy()[has]

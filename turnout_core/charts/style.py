@@ -79,6 +79,7 @@ def category_axis(
         "range": ends[::-1] if vertical else ends,
         **{"showgrid": False, "zeroline": False, "automargin": True, "fixedrange": True},
         "tickfont": {"size": 13},
+        "ticks": "",
     }
 
 

@@ -154,7 +154,9 @@ def _assumptions(model: str) -> dict[str, Any]:
 def _finish(data: Dataset, spec: ModelSpec, varied: Run | None) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         about = "What charts and tables call this run. Leave it empty for a name that describes it."
-        box = partial(st.text_input, max_chars=MAX_NAME, placeholder="Automatic")
+        box: Callable[..., Any] = partial(
+            st.text_input, max_chars=MAX_NAME, placeholder="Automatic"
+        )
         name = _field(box, "Name", "name", about, "")
         about = "The same seed always gives the same draws. Another seed checks that they settle."
         box = partial(st.number_input, min_value=0, max_value=MAX_SEED, width=140)
@@ -230,5 +232,7 @@ def _several(
     """The chosen keys, or `None` if they are the usual ones."""
     value = [each for each in _draft().get(name, usual) if each in labels]
     box = partial(st.multiselect, options=list(labels), format_func=labels.__getitem__)
-    _draw(partial(box, placeholder="None", disabled=not labels), label, name, about, value)
+    _draw(
+        partial(box, placeholder="None", disabled=not labels, wrap=True), label, name, about, value
+    )
     return None if set(value) == set(usual) else tuple(value)

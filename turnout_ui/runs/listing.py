@@ -7,7 +7,6 @@ import streamlit as st
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
-from turnout_core.models.spec import MODEL_NAMES
 from turnout_core.runs import MAX_NAME, Run, differences
 from turnout_ui import page, state, view
 from turnout_ui.runs import builder
@@ -17,8 +16,7 @@ from turnout_ui.text import escape, run_label
 def render(data: Dataset, finished: Mapping[str, Fit]) -> None:
     for run in state.runs():
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            settings = differences(data, run.spec, run.seed, run.engine) or ["standard settings"]
-            about = escape(", ".join([MODEL_NAMES[run.spec.model], *settings]))
+            about = escape(_settings(data, run))
             st.markdown(
                 f"{run_label(run.name, run.colour)} {_badge(run, finished.get(run.name))}  \n"
                 f":small[:gray[{about}]]",
@@ -50,6 +48,17 @@ def render(data: Dataset, finished: Mapping[str, Fit]) -> None:
                 type="tertiary",
                 icon=":material/delete:",
             )
+
+
+def _settings(data: Dataset, run: Run) -> str:
+    """What the run is, whatever it has been named."""
+    if not run.suits(data):
+        return "This dataset cannot serve this run."
+    spec = run.spec.resolve(data)
+    settings = ", ".join(differences(data, spec, run.seed, run.engine)) or "standard settings"
+    sources = [f"official results ({', '.join(map(data.label, spec.margins or ()))})"]
+    sources = ["poll"] * bool(spec.surveys) + sources * bool(spec.margins)
+    return f"{spec.model} · {settings} · from the {' and '.join(sources)}"
 
 
 def _badge(run: Run, fit: Fit | None) -> str:

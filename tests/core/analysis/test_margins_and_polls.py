@@ -82,10 +82,11 @@ def test_findings_name_the_extremes_and_what_was_fitted(demo, demo_fit):
             "mean": [0.5, 0.8, 0.1, 0.6, 0.8, 0],
         }
     )
-    assert "lowest for x (50% to 60%) and highest for y (80%)" in findings.extremes(table, ["g"])
+    assert "lowest for x (50% to 60%, depending" in findings.extremes(table, ["g"])
+    assert "highest for y (about 80%)" in findings.extremes(table, ["g"])
     fits = {"PM": demo_fit("PM"), "BP": demo_fit("BP")}
     assert findings.official_note(fits, demo.margins[0].by).startswith("PM: fitted")
-    assert "held out" in findings.official_note(fits, ["gender"])
+    assert "2 of 2 lie outside" in findings.official_note({"BP": fits["BP"]}, ["gender"])
 
 
 def test_traces_follow_the_chains(demo, demo_fit):
