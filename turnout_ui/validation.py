@@ -7,7 +7,7 @@ import streamlit as st
 
 from turnout_core.analysis import scorecard
 from turnout_core.analysis.answers import CLAIMED
-from turnout_core.charts.validation import coverage_chart, hits_and_misses
+from turnout_core.charts.validation import coverage_chart, crowded, hits_and_misses
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
 from turnout_ui import show, state, view
@@ -26,6 +26,7 @@ SCORES = {
 SHARES = ("mae", "tv", "coverage_50", "coverage_90", "width_50", "width_90")
 SUMMARY = ["q05", "q25", "q50", "q75", "q95"]
 MISSES = "Dot: median. Thick bar: 50% interval. Thin line: 90% interval. Red: a miss."
+MANY = "A line for each group: its 90% interval, less the known value. Red: it misses zero."
 
 
 def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
@@ -51,7 +52,7 @@ def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
             missed=scorecard.missed(rows)
         ),
         name="held-out turnout",
-        caption=MISSES,
+        caption=MANY if crowded(rows) else MISSES,
         headings={"table": "Margin", "truth": name},
     )
 
@@ -61,7 +62,7 @@ def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
     table = pd.concat({label: scorecard.scores(views[label]) for label in listed}, names=["table"])
     table = table.reset_index("table").reset_index(drop=True)
     show.table(table.assign(kl=table["kl"].map("{:.4f}".format)), headings=SCORES, percent=SHARES)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             "Mean error: how far the median is from the known turnout, over groups. KL "
             "(Kullback–Leibler) and TV (total variation) weigh groups by size; lower is closer. "
@@ -70,15 +71,17 @@ def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
         show.download(table, name="validation scores")
 
     st.subheader("Are the intervals honest?", anchor=False)
+    st.markdown(
+        "Honest intervals follow the diagonal. One election's groups err together, so expect a "
+        "rough curve; the Simulation page averages over many."
+    )
     curves = scorecard.coverage_curves(rows)[["run", "level", "coverage"]]
     groups = rows.index.nunique()
     show.chart(
         coverage_chart(curves, state.colours()),
         curves,
         name="coverage",
-        caption=f"{escape(chosen)}, {groups:,} groups. Honest intervals follow the diagonal. "
-        "One election's groups err together, so expect a rough curve; the Simulation page "
-        "averages over many.",
+        caption=f"{escape(chosen)}, {groups:,} groups.",
         percent=("level", "coverage"),
     )
 
@@ -109,6 +112,10 @@ def answers(data: Dataset, fits: Mapping[str, Fit]) -> None:
             about = "One answer of the scale, or all that count as voting."
             answer = view.choice("Answer", options, key="answer", help=about, width=240)
     rows = table[table["answer"] == answer]
+    st.caption(
+        "Each run replays the poll with the same respondents. Up to one group in ten may miss by "
+        "chance; more than that is a pattern that the model cannot express."
+    )
     _verdicts(rows, "observed", "the poll's share")
     for name, fit in fits.items():
         if poll not in (fit.spec.surveys or ()):
@@ -121,8 +128,7 @@ def answers(data: Dataset, fits: Mapping[str, Fit]) -> None:
         hits_and_misses(rows, state.colours(), known="observed", name="The poll", title=title),
         rows[["run", "group", "respondents", "observed", *SUMMARY]],
         name="poll answers",
-        caption=f"Polls of the same respondents, replayed from each run. {MISSES} "
-        "About one in ten may miss by chance.",
+        caption=MANY if crowded(rows) else MISSES,
         percent=("observed", *SUMMARY),
     )
 

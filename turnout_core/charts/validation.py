@@ -16,6 +16,11 @@ MISS = "#e0314b"
 MAX_ROWS = 60
 
 
+def crowded(checks: pd.DataFrame) -> bool:
+    """Whether `hits_and_misses` ranks the groups' errors, for want of room to name them."""
+    return bool(checks["run"].value_counts().max() > MAX_ROWS)
+
+
 def hits_and_misses(
     checks: pd.DataFrame,
     colours: Mapping[str, str] | None = None,
@@ -26,7 +31,7 @@ def hits_and_misses(
 ) -> go.Figure:
     """A row for each `group`. A dotted line runs from an interval to a `known` value it misses."""
     runs = list(dict.fromkeys(checks["run"]))
-    if len(checks) > MAX_ROWS * len(runs):
+    if crowded(checks):
         return _errors(checks, colours, known, name)
     if "table" in checks and checks["table"].nunique() > 1:
         checks = checks.assign(group=checks["table"] + ": " + checks["group"])
@@ -42,12 +47,13 @@ def hits_and_misses(
             line={"color": MISS, "width": 2.5, "dash": "dot"},
             name="Missed",
         )
-        for group in np.unique(row[out]):
-            figure.add_shape(
-                **{"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"},
-                **{"y0": group - 0.5, "y1": group + 0.5, "line_width": 0},
-                fillcolor=style.translucent(MISS, 0.12 * out[row == group].mean()),
-            )
+        # These take the place of the zebra stripes, which would deepen every other one.
+        figure.layout.shapes = [
+            style.bands(1)[0]
+            | {"y0": group - 0.47, "y1": group + 0.47}
+            | {"fillcolor": style.translucent(MISS, 0.1 * out[row == group].mean())}
+            for group in np.unique(row[out])
+        ]
     # Runs that saw different respondents have different observed shares.
     marks = pd.DataFrame({"x": values, "y": row}).drop_duplicates()
     marker = style.TRUTH if name == "Truth" else style.OFFICIAL
@@ -62,7 +68,7 @@ def _errors(
     """A panel a run: each group's interval less its known value, in order of error."""
     colours = style.run_colours(checks["run"], colours)
     figure = style.figure(height=70 + 190 * len(colours))
-    figure.set_subplots(len(colours), 1, shared_yaxes="all", vertical_spacing=0.05 / len(colours))
+    figure.set_subplots(len(colours), 1, shared_yaxes="all", vertical_spacing=0.12 / len(colours))
     for panel, (run, colour) in enumerate(colours.items(), start=1):
         rows = checks[checks["run"] == run]
         rows = rows.iloc[np.argsort((rows["q50"] - rows[known]).to_numpy())]

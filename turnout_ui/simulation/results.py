@@ -127,7 +127,7 @@ def _wins(rows: pd.DataFrame) -> None:
         }
     )
     show.table(table, percent=["Its distance, as a share"])
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             "Each pair is compared election by election. “Clear” is p < 0.05 in a two-sided "
             "signed-rank test, which takes at least six elections."

@@ -38,7 +38,9 @@ def controls(data: Dataset, *, expanded: bool) -> Scenario:
     values: dict[str, Any] = {}
 
     def sliders(*names: str) -> None:
-        for name, column in zip(names, st.columns(len(names), gap="medium"), strict=True):
+        for name, column in zip(
+            names, st.columns(len(names), gap="medium", vertical_alignment="bottom"), strict=True
+        ):
             with column:
                 values[name] = _slider(name)
 
