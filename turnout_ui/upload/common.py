@@ -43,7 +43,11 @@ def preview(form: Form) -> None:
         shown = rows.set_axis([f"c{i}" for i in range(len(headings))], axis=1)
         config: dict[str, Any] = dict(zip(shown.columns, headings.values(), strict=True))
         st.dataframe(
-            shown, height=min(len(rows), 5) * 35 + 38, column_config=config, hide_index=True
+            shown,
+            height=(min(len(rows), 5) + 1) * 30 + 3,
+            row_height=30,
+            column_config=config,
+            hide_index=True,
         )
         size = f"{plural(len(table.rows), 'row')} and {plural(len(table.columns), 'column')}"
         st.caption(f"{size}. An arrow in a heading gives the column's role.")

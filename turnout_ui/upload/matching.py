@@ -21,6 +21,10 @@ def recode(form: Form, dimension: str, changes: Mapping[str, str | None]) -> Non
     form.slot.choices = edits.recoded(form.slot.choices, dimension, changes)
 
 
+def set_label(form: Form, dimension: str, label: str, category: str | None) -> None:
+    recode(form, dimension, {label: category})
+
+
 def label_boxes(
     form: Form,
     name: str,
@@ -31,11 +35,11 @@ def label_boxes(
     **more: Any,
 ) -> None:
     """A select box for each of `labels`, showing what it counts as."""
-    if len(labels) > _PAGE:
+    if (size := len(labels)) > _PAGE:
         start = st.selectbox(
             "Labels on show",
-            range(0, len(labels), _PAGE),
-            format_func=lambda i: f"{i + 1} to {min(i + _PAGE, len(labels))} of {len(labels):,}",
+            range(0, size, _PAGE),
+            format_func=lambda i: f"{i + 1} to {min(i + _PAGE, size)} of {size:,}",
             key=form.key(f"page:{name}"),
             help="There are too many labels to show at once.",
             width=240,
@@ -43,9 +47,9 @@ def label_boxes(
         labels = labels[start : start + _PAGE]
     shown = {LEAVE_OUT: LEAVE_OUT, **options}
 
-    def picked(label: str, new: str | None) -> None:
-        if new is not None:
-            changed(label, None if new == LEAVE_OUT else new)
+    def picked(label: str, option: str | None) -> None:
+        if option is not None:
+            changed(label, None if option == LEAVE_OUT else option)
 
     def box(label: str) -> None:
         value = None if label in match.unknown else match.categories.get(label) or LEAVE_OUT
@@ -54,7 +58,7 @@ def label_boxes(
             f"{escape(shorten(label, 45)) or '(blank)'} :gray[· "
             f"{plural(match.rows[label], 'row')}]",
             list(shown),
-            index=None,
+            index=None if value is None else 0,
             format_func=lambda option: shown.get(option, option),
             placeholder=f"Suggested: {guess}" if guess else "Choose",
             **form.bound(f"label:{name}:{label}", value, partial(picked, label)),
@@ -142,12 +146,9 @@ def categories(form: Form, reading: Reading) -> None:
                     page.action(recode, form, name, dict.fromkeys(rest)),
                 )
 
-        def changed(label: str, category: str | None, name: str = name) -> None:
-            recode(form, name, {label: category})
-
         options = {
             category: category for category in reading.population.dimensions[name].categories
         }
-        label_boxes(form, name, match, labels, options, changed)
+        label_boxes(form, name, match, labels, options, partial(set_label, form, name))
     if not differing:
         st.caption("Every label matches the population's.")

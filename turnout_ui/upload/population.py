@@ -73,7 +73,7 @@ def show(form: Form, draft: Draft, reading: Reading) -> None:
             for option in [*filter(None, match.categories.values()), *match.rows]
             if option
         },
-        lambda label, category: matching.recode(form, name, {label: category}),
+        partial(matching.set_label, form, name),
         accept_new_options=True,
     )
     _scaling(form, name)

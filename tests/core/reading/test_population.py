@@ -119,3 +119,9 @@ def test_reserved_names_never_reach_the_dataset(read):
     assert data.columns == ("run_group", "x y")
     assert not data.has_truth
     assert data.margins[0].name == "run_group"
+
+
+def test_a_label_with_a_stray_mark_is_a_warning(read):
+    assert (
+        "kept apart from 'Male'" in read("sex,N\nMale,310\nMale*,17\nFemale,420").require().notes[0]
+    )

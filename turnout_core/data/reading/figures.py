@@ -25,8 +25,11 @@ def guess_roles(part: MarginPart, table: Table, free: Sequence[str]) -> None:
     said = [c for c in free if c not in figures and c in worded]
     said += [c for c in free if answers.is_yes_no(table, c) and (c in worded or c not in figures)]
 
+    # A column of the right name counts even with junk in it, so that the junk gets the message.
+    possible = [c for c in free if any(map(numbers.is_number, table.rows[c].head(100)))]
+
     def first(role: str) -> str | None:
-        return getattr(choices, role) or next(iter(words.named(figures, role)), None)
+        return getattr(choices, role) or next(iter(words.named(possible, role)), None)
 
     rate = first("rate") or next(
         (c for c in figures if table.rows[c].str.endswith("%").any()), None

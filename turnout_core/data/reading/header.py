@@ -80,7 +80,9 @@ def find_header(cells: pd.DataFrame, shape: Shape) -> tuple[int, int]:
     first_data = next((i for i in wide[1:] if starts_data(i)), wide[0] + 1)
     above = [i for i in wide if i < first_data]
     run = [i for i in above if all(any(row) for row in rows[i : above[-1]])]
-    last = next((i for i in run if shape.is_complete(rows[i])), run[-1])
+    complete = [i for i in run if shape.is_complete(rows[i])]
+    familiar = [i for i in complete if _names_figures(rows[i], shape)]
+    last = (familiar or complete or run[-1:])[0]
     figures = [rows[last][i] for i in shape.numeric]
     if (
         figures
@@ -95,6 +97,12 @@ def find_header(cells: pd.DataFrame, shape: Shape) -> tuple[int, int]:
     while first > max(0, last - 2) and any(rows[first - 1][1:]) and not _is_remark(rows[first - 1]):
         first -= 1
     return first, last
+
+
+def _names_figures(row: Row, shape: Shape) -> bool:
+    names = [row[i] for i in shape.numeric]
+    known = any(words.named(names, role) for role in ("count", "voters", "rate"))
+    return known and not is_units(row, shape)
 
 
 def _is_remark(row: Row) -> bool:

@@ -1,7 +1,5 @@
 """From a table of official results to a margin."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +10,6 @@ from turnout_core.data.reading import figures, matching, totals, words
 from turnout_core.data.reading.limits import Refusal
 from turnout_core.data.reading.parts import MarginPart, PopulationPart
 from turnout_core.data.reading.report import MOST_VALUES, Level, plural
-from turnout_core.data.reading.suggestions import suggest
 from turnout_core.data.reading.table import Table
 
 #: An eligible count within this share of the census is the same count, differently rounded.
@@ -23,7 +20,10 @@ _EVERYBODY = ":all"
 def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> None:
     log = part.log
     reserved = [getattr(part.choices, role) for role in figures.ROLES]
-    columns = _group_columns(part, table, population, reserved)
+    columns = matching.match_columns(table, part.choices, population.dimensions, log, reserved)
+    if not columns:
+        columns = matching.resembling(table, part.choices, population.dimensions, {}, log, reserved)
+    part.settle_columns(columns)
     figures.guess_roles(part, table, [c for c in table.columns if c not in columns.values()])
     used = {words.find(getattr(part.choices, role) or "", table.columns) for role in figures.ROLES}
     rest = [column for column in table.columns if column not in used]
@@ -46,7 +46,7 @@ def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> N
             del columns[name]
     if not columns and len(found) > (2 if "answer" in found else 1):
         raise Refusal(
-            f"none of its columns ({listing(rest)}) is in the population, which has "
+            f"none of its columns ({listing(table.columns)}) is in the population, which has "
             f"{listing(list(population.dimensions))}. Choose the one with the groups "
             '("columns" in a recipe).'
         )
@@ -57,28 +57,6 @@ def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> N
         return
     by = _finest(list(columns), population.cells)
     _build(part, _sized(part, population, found, by), by)
-
-
-def _group_columns(
-    part: MarginPart, table: Table, population: PopulationPart, reserved: Sequence[str | None]
-) -> dict[str, str]:
-    columns = matching.match_columns(table, part.choices, population.dimensions, part.log, reserved)
-    ignored = part.choices.columns
-    if not columns:
-        # Labels that only resemble a dimension's still have to be confirmed, one by one.
-        resemblance = {
-            (name, column): len(suggest(labels, dimension.categories, ()))
-            / max(len(labels), len(dimension.categories))
-            for column in table.columns[:20]
-            if column not in table.numeric and column not in ignored and column not in reserved
-            for labels in [table.rows[column].unique().tolist()]
-            for name, dimension in population.dimensions.items()
-        }
-        if resemblance and resemblance[best := max(resemblance, key=resemblance.__getitem__)] > 0.6:
-            columns = dict([best])
-            part.log.add("note", f"taken as {best[0]!r}, going by what it holds.", best[1])
-    part.settle_columns(columns)
-    return columns
 
 
 def _with_groups(

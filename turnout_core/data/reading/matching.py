@@ -96,6 +96,35 @@ def match_columns(
     return {name: found[name] for name in dimensions if name in found}
 
 
+def resembling(
+    table: Table,
+    choices: TableChoices,
+    dimensions: Mapping[str, Dimension],
+    found: Mapping[str, str],
+    log: Log,
+    reserved: Collection[str | None],
+) -> dict[str, str]:
+    """`found`, with columns whose labels only resemble a dimension's. Those still need matching."""
+    taken = {
+        words.find(name, table.columns) for name in [*choices.columns, *filter(None, reserved)]
+    }
+    likeness = {}
+    for column in table.columns:
+        if column in taken or column in found.values() or column in table.numeric:
+            continue
+        labels = sorted(table.labels.get(column, ()))
+        for name, dimension in dimensions.items():
+            fewer, more = sorted([len(labels), len(dimension.categories)])
+            if name not in found and 0.6 * more < fewer <= 400:
+                likeness[name, column] = len(suggest(labels, dimension.categories, ())) / more
+    columns = dict(found)
+    for (name, column), share in sorted(likeness.items(), key=lambda item: -item[1]):
+        if share > 0.6 and name not in columns and column not in columns.values():
+            log.add("note", f"taken as {name!r}, going by what it holds.", column)
+            columns[name] = column
+    return {name: columns[name] for name in dimensions if name in columns}
+
+
 def _fits(table: Table, column: str, dimension: Dimension) -> bool:
     labels = table.labels.get(column, set())
     return bool(dimension.age_bands) or len(labels & set(dimension.lookup)) > len(labels) / 10

@@ -145,6 +145,10 @@ def _finish(part: PopulationPart, pieces: pd.DataFrame, order: Mapping[str, Sequ
         }
         part.dimensions[name] = Dimension(name, match.column, tuple(categories), aliases)
         pieces[name] = words.each(pieces[name], words.key, str)
+        for category in categories:
+            if (bare := category.rstrip(".*")) != category and words.key(bare) in aliases:
+                cause = f"it is kept apart from {bare!r}. Merge them if they are the same."
+                part.log.add("warning", cause, match.column, category, match.rows.get(category))
         chosen = recoding(part.choices.recode, name)
         for wide, narrow in bands.overlaps(bands.of(categories)):
             if words.key(wide) not in chosen and (name, wide) not in part.suspects:

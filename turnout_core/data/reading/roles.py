@@ -80,7 +80,7 @@ def _holds_ids(column: str, values: pd.Series) -> bool:
 
 def _default_name(column: str, table: Table, others: Sequence[Table]) -> str:
     if column not in table.unnamed:
-        shouting = all(name == name.upper() for name in table.columns)
+        shouting = all(name == name.upper() for name in table.columns if len(name) > 1)
         return column.lower() if shouting else column
     labels = {label for label in table.labels.get(column, ()) if not words.is_total(label)}
     for other in others:

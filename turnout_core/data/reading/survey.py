@@ -26,7 +26,8 @@ def find_columns(
     """Settle which columns hold the dimensions, the answer and any counts."""
     choices = part.choices
     reserved = [choices.outcome, choices.weight, choices.count]
-    part.columns = matching.match_columns(table, choices, dimensions, part.log, reserved)
+    found = matching.match_columns(table, choices, dimensions, part.log, reserved)
+    part.columns = matching.resembling(table, choices, dimensions, found, part.log, reserved)
     part.settle_columns(part.columns)
     free = [column for column in table.columns if column not in part.columns.values()]
     if choices.count is None:
@@ -119,6 +120,17 @@ def _add_dimension(
     blank = (values == "") & (match.categories.get("", "") is None)
     log.values("warning", "left out for want of a category.", values[blank])
     people[dimension.name] = matching.apply_match(values[~blank], match, dimension, log)
+    heard = set(match.categories.values())
+    if (
+        needed
+        and not match.unknown
+        and (silent := [c for c in dimension.categories if c not in heard])
+    ):
+        cause = (
+            f"no respondent is in {listing(silent, 4)}. If those people cannot vote, leave them "
+            "out of the population."
+        )
+        log.add("warning", cause, column)
     if dimension.age_bands and sum(map(numbers.is_number, match.rows)) > len(dimension.categories):
         log.add("note", f"ages are put into the bands of {dimension.name!r}.", column)
 
