@@ -12,21 +12,24 @@ from turnout_core.errors import SpecError
 from turnout_core.inference.engines import Target
 from turnout_core.inference.settings import Sampler
 
-_STATS = {"diverging": "diverging", "energy": "energy", "logp": "lp"} | {
-    name: name for name in ("n_steps", "step_size")
+_STATS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "lp": "logp",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
 }
 
 
-class Chains:
-    """nutpie in the background. A checkpoint takes the *first* n draws of each chain, so what is
-    kept depends on the seed alone and not on which chain ran ahead."""
+class _Chain:
+    """One nutpie sampler in the background. Each chain has its own, so that a quick one can wait
+    at a checkpoint and leave its core to the others."""
 
-    def __init__(self, target: Target, sampler: Sampler, seed: int, low_rank: bool) -> None:
-        self._target, self._tune = target, sampler.tune
+    def __init__(self, target: Target, sampler: Sampler, seed: int) -> None:
         self._running = compat.nutpie().sample(
             target.model,
-            chains=sampler.chains,
-            cores=sampler.chains,  # they must advance together, however few the real cores
+            chains=1,
+            cores=1,
             tune=sampler.tune,
             draws=sampler.max_draws,
             target_accept=sampler.target_accept,
@@ -34,65 +37,86 @@ class Chains:
             blocking=False,
             progress_bar=False,
             return_raw_trace=True,
-            **(compat.low_rank_option() if low_rank else {}),
+            **(compat.low_rank_option() if target.low_rank else {}),
         )
-        self._trace: Any = None
-        self._finished = False
+        self._ended = self._paused = False
+        self.done = 0
+        self.records: Any = None
+        self.stats: Any = None
+
+    def advance(self, needed: int) -> None:
+        """See how far the chain has come, and keep it running only if that is short of `needed`."""
+        if self.done >= needed:
+            return
+        if self._ended:
+            raise SpecError("The sampler stopped early. Try another seed, or wider priors.")
+        if self._paused:
+            self._running.resume()
+        try:
+            trace, self._ended = self._running.wait(timeout=1e-6), True
+        except TimeoutError:
+            trace = self._running.inspect()
+        except RuntimeError as error:
+            self._ended = True
+            raise SpecError(
+                "The sampler found no possible starting point. The priors may rule out what the "
+                f"data show; widen them. ({str(error).splitlines()[0]})"
+            ) from error
+        for records, stats in zip(*trace.get_arrow_trace(), strict=True):
+            self.records, self.stats, self.done = records, stats, records.num_rows
+        self._paused = self.done >= needed and not self._ended
+        if self._paused:
+            self._running.pause()
+
+    def stop(self) -> None:
+        if not self._ended:
+            self._running.cancel()
+
+
+class Chains:
+    """A checkpoint takes the *first* n draws of each chain, so what is kept depends on the seed
+    alone and not on how far a chain ran on."""
+
+    def __init__(self, target: Target, sampler: Sampler, seed: np.random.SeedSequence) -> None:
+        self._target, self._tune = target, sampler.tune
+        self._chains = [
+            _Chain(target, sampler, int(s)) for s in seed.generate_state(sampler.chains)
+        ]
 
     def __enter__(self) -> "Chains":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if not self._finished:
-            self._running.cancel()
+        for chain in self._chains:
+            chain.stop()
 
-    def _slowest(self) -> int:
-        if not self._finished:
-            try:
-                result = self._running.wait(timeout=0.001)
-                self._finished = True
-            except TimeoutError:
-                result = self._running.inspect()
-            except RuntimeError as error:
-                self._finished = True
-                raise SpecError(
-                    "The sampler found no possible starting point. The priors may rule out what "
-                    f"the data show; widen them. ({str(error).splitlines()[0]})"
-                ) from error
-            self._trace = result.get_arrow_trace()
-        return min((batch.num_rows for batch in self._trace[0]), default=0)
+    def _wait(self, needed: int, on_wait: Callable[[float], None]) -> None:
+        started = time.perf_counter()
+        while True:
+            for chain in self._chains:
+                chain.advance(needed)
+            share = np.mean([min(chain.done / needed, 1) for chain in self._chains])
+            if share == 1:
+                return
+            on_wait(float(share))
+            # Looking copies the trace, so look less often as the wait grows.
+            time.sleep(min(0.015 + (time.perf_counter() - started) / 40, 0.3))
 
     def take(
         self, draws: int, on_wait: Callable[[float], None]
     ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-        """Wait for `draws` in every chain and pause. Returns named values and sampler statistics,
-        (chain, draw, ...). `on_wait` gets the share done, and may raise to stop."""
-        needed, started, first = self._tune + draws, time.perf_counter(), None
-        if self._trace is not None and not self._finished:
-            self._running.resume()
-        while (done := self._slowest()) < needed:
-            if self._finished:
-                raise SpecError("The sampler stopped early. Try another seed, or wider priors.")
-            on_wait(done / needed)
-            first = done if first is None else first
-            elapsed = time.perf_counter() - started
-            left = elapsed * (needed - done) / (done - first) if done > first else 0.0
-            time.sleep(min(max(0.5 * left, 0.01), 0.25, 0.02 + elapsed))
-        if not self._finished:
-            self._running.pause()
+        """Wait for `draws` in every chain. Returns named values, (chain × draw, ...), and sampler
+        statistics, (chain, draw). `on_wait` gets the share done, and may raise to stop."""
+        self._wait(self._tune + draws, on_wait)
 
-        def column(batches: Any, name: str) -> np.ndarray:
-            parts = [
-                pyarrow.array(batch.column(name)).slice(self._tune, draws) for batch in batches
-            ]
+        def column(batches: list[Any], name: str) -> np.ndarray:
+            parts = [pyarrow.array(b.column(name)).slice(self._tune, draws) for b in batches]
             flat = [part.flatten() if hasattr(part, "flatten") else part for part in parts]
             values = np.concatenate([part.to_numpy(zero_copy_only=False) for part in flat])
             return values.reshape(len(batches) * draws, -1)
 
-        records, statistics = self._trace
-        named = self._target.named(
-            {name: column(records, name) for name in records[0].column_names}
-        )
-        stats = {ours: column(statistics, theirs) for theirs, ours in _STATS.items()}
+        records = [chain.records for chain in self._chains]
+        named = self._target.named({n: column(records, n) for n in records[0].column_names})
+        stats = {n: column([chain.stats for chain in self._chains], _STATS[n]) for n in _STATS}
         stats["log_likelihood"] = named.pop("log_likelihood")
         return named, {name: values.reshape(-1, draws) for name, values in stats.items()}

@@ -1,5 +1,6 @@
 """Sampling until the convergence standard is met, or the budget is spent."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ def _checkpoints(sampler: Sampler) -> Iterator[int]:
     draws = sampler.draws
     while draws < sampler.max_draws:
         yield draws
-        draws = 10 * round(draws * 0.15)
+        draws = 10 * math.ceil(draws * 0.13)
     yield sampler.max_draws
 
 
@@ -58,8 +59,7 @@ def sample(
 
     attempts = list(_attempts(sampler))
     for number, attempt in enumerate(attempts):
-        stream = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
-        with Chains(target, attempt, stream, target.low_rank) as chains:
+        with Chains(target, attempt, np.random.SeedSequence([seed, number])) as chains:
             for draws in _checkpoints(attempt):
                 named, stats = chains.take(draws, on_wait)
                 shape = stats["lp"].shape

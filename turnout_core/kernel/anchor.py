@@ -10,25 +10,16 @@ import math
 
 import numpy as np
 
+from turnout_core.kernel.grid import add_weighted, by_column, collect, rows, shift_into, voters_into
 from turnout_core.kernel.jit import piece
-from turnout_core.kernel.layout import Anchor
-from turnout_core.kernel.special import dot, normal_into
+from turnout_core.kernel.layout import Anchor, Grid
+from turnout_core.kernel.special import add_scaled, dot
 
+# One pass over the cells gives each segment's voters as a cubic in its shift, good to about 1e-7
+# within _REACH. Newton's method then runs on the cubics, and seldom needs a second pass.
+_REACH = 0.04
 _LAST_STEP = 2e-4  # Newton's error after a step this short is about its square
-_MOST_STEPS = 40
-
-
-@piece
-def segment_sums(
-    segments: np.ndarray, people: np.ndarray, a: np.ndarray, b: np.ndarray, out: np.ndarray
-) -> None:
-    """Σ N·a and Σ N·b in each segment, into the two rows of `out`."""
-    for s in range(len(segments) - 1):
-        first = second = 0.0
-        for c in range(np.uint64(segments[s]), np.uint64(segments[s + 1])):
-            first += people[c] * a[c]
-            second += people[c] * b[c]
-        out[0, s], out[1, s] = first, second
+_MOST_PASSES = 30
 
 
 @piece
@@ -40,9 +31,15 @@ def _by_segment(anchor: Anchor, by_group: np.ndarray, out: np.ndarray) -> None:
 
 
 @piece
-def _start(anchor: Anchor, sizes: np.ndarray, moments: np.ndarray, shift: np.ndarray) -> None:
+def _start(anchor: Anchor, grid: Grid, free: np.ndarray) -> np.ndarray:
     """Shifts that would be exact if g were normal within each group: z·√(1 + Var g) − Mean g."""
-    sums = np.zeros((2, len(shift)))
+    columns, g, people = np.zeros((2, len(grid.segment))), rows(grid, free), rows(grid, grid.people)
+    for k in range(grid.depth):
+        for i in range(len(grid.segment)):
+            columns[0, i] += people[k, i] * g[k, i]
+            columns[1, i] += people[k, i] * g[k, i] * g[k, i]
+    moments, sizes = collect(grid, columns), anchor.segment_people
+    shift, sums = np.zeros(len(anchor.people)), np.zeros((2, len(anchor.people)))
     for p in range(len(anchor.group) - 1, -1, -1):
         group = anchor.group[p]
         for s in range(len(group)):
@@ -55,6 +52,7 @@ def _start(anchor: Anchor, sizes: np.ndarray, moments: np.ndarray, shift: np.nda
         for s in range(len(group)):
             moments[1, s] += shift[group[s]] * (2 * moments[0, s] + shift[group[s]] * sizes[s])
             moments[0, s] += shift[group[s]] * sizes[s]
+    return shift
 
 
 @piece
@@ -100,46 +98,74 @@ def _solve_linear(anchor: Anchor, slope: np.ndarray, right: np.ndarray) -> None:
 
 
 @piece
+def _cubics(grid: Grid, eta: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    """By segment: the sums of N·Φ(η) and of its first three derivatives. Fills in N·φ(η)."""
+    voters, columns = np.empty(len(eta)), np.zeros((4, len(grid.segment)))
+    voters_into(grid, eta, voters, slope)
+    x, value, first = rows(grid, eta), rows(grid, voters), rows(grid, slope)
+    for k in range(grid.depth):
+        for i in range(len(grid.segment)):
+            columns[0, i] += value[k, i]
+            columns[1, i] += first[k, i]
+        for i in range(len(grid.segment)):
+            columns[2, i] -= first[k, i] * x[k, i]
+            columns[3, i] += first[k, i] * (x[k, i] * x[k, i] - 1)
+    return collect(grid, columns)
+
+
+@piece
+def _newton(
+    anchor: Anchor, cubics: np.ndarray, shift: np.ndarray, moved: np.ndarray, steepness: np.ndarray
+) -> bool:
+    """Improve `shift` on the cubics; whether that solved it within their reach."""
+    step, change = np.empty(len(shift)), np.empty(len(moved))
+    moved[:] = 0.0
+    longest = farthest = 1.0
+    for attempt in range(6):
+        for r in range(len(step)):
+            step[r] = anchor.voters[r]
+        for s in range(len(moved)):
+            e, second, third = moved[s], cubics[2, s], cubics[3, s]
+            steepness[s] = cubics[1, s] + e * (second + e * third / 2)
+            change[s] = cubics[0, s] + e * (cubics[1, s] + e * (second / 2 + e * third / 6))
+        if attempt > 0 and not (longest > _LAST_STEP and farthest < 0.3):
+            break
+        for p in range(len(anchor.group)):
+            for s in range(len(moved)):
+                step[anchor.group[p, s]] -= change[s]
+        _solve_linear(anchor, steepness, step)
+        _by_segment(anchor, step, change)
+        longest = farthest = 0.0
+        for s in range(len(moved)):
+            longest = max(longest, abs(change[s]))
+        add_scaled(shift, 1 / max(1.0, longest), step)
+        add_scaled(moved, 1 / max(1.0, longest), change)
+        for s in range(len(moved)):
+            farthest = max(farthest, abs(moved[s]))
+    return not farthest > _REACH
+
+
+@piece
 def find_centre(
     anchor: Anchor,
-    segments: np.ndarray,
-    people: np.ndarray,
+    grid: Grid,
     free: np.ndarray,
     centre: np.ndarray,
-    pdf: np.ndarray,
+    slope: np.ndarray,
+    steepness: np.ndarray,
 ) -> None:
-    """Fill in `centre`, and `pdf` with φ(g + δ) for the gradient."""
-    count, groups = len(segments) - 1, len(anchor.people)
-    eta, cdf, sums = np.empty(len(free)), np.empty(len(free)), np.empty((2, count))
-    shift, step, moved = np.zeros(groups), np.empty(groups), np.empty(count)
-    for c in range(len(free)):
-        eta[c] = free[c] * free[c]
-    segment_sums(segments, people, free, eta, sums)
-    _start(anchor, anchor.segment_people, sums, shift)
-    for _ in range(_MOST_STEPS):
+    """Fill in `centre`, and for the gradient N·φ(g + δ) by cell (`slope`) and by segment."""
+    shift, eta, moved = _start(anchor, grid, free), np.empty(len(free)), np.empty(grid.segments)
+    for _ in range(_MOST_PASSES):
         _by_segment(anchor, shift, moved)
-        for s in range(count):
-            for c in range(np.uint64(segments[s]), np.uint64(segments[s + 1])):
-                eta[c] = free[c] + moved[s]
-        normal_into(eta, cdf, pdf)
-        segment_sums(segments, people, cdf, pdf, sums)
-        for r in range(groups):
-            step[r] = anchor.voters[r]
-        for p in range(len(anchor.group)):
-            for s in range(count):
-                step[anchor.group[p, s]] -= sums[0, s]
-        _solve_linear(anchor, sums[1], step)
-        longest = 0.0
-        for r in range(groups):
-            longest = max(longest, abs(step[r]))
-        for r in range(groups):
-            shift[r] += step[r] / max(1.0, longest)
-        if not longest > _LAST_STEP:
+        shift_into(grid, free, moved, eta)
+        if _newton(anchor, _cubics(grid, eta, slope), shift, moved, steepness):
             break
-    _by_segment(anchor, step, moved)
-    for s in range(count):
-        for c in range(np.uint64(segments[s]), np.uint64(segments[s + 1])):
-            pdf[c] *= 1 - eta[c] * min(max(moved[s], -_LAST_STEP), _LAST_STEP)
+    e, x, first = by_column(grid, moved), rows(grid, eta), rows(grid, slope)
+    for k in range(grid.depth):
+        for i in range(len(e)):
+            u = -e[i] * (x[k, i] + e[i] / 2)  # φ(η + e) = φ(η)·eᵘ
+            first[k, i] *= 1 + u * (1 + u * (1 / 2 + u * (1 / 6)))
     for j in range(len(centre)):
         centre[j] = dot(anchor.to_coefficients[j], shift)
 
@@ -147,23 +173,16 @@ def find_centre(
 @piece
 def centre_gradient(
     anchor: Anchor,
-    segments: np.ndarray,
-    people: np.ndarray,
-    pdf: np.ndarray,
+    grid: Grid,
+    slope: np.ndarray,
+    steepness: np.ndarray,
     by_centre: np.ndarray,
     by_free: np.ndarray,
 ) -> None:
     """Add to `by_free`, differentiating the solve implicitly."""
-    count = len(segments) - 1
-    by_shift, sums = np.zeros(len(anchor.people)), np.empty((2, count))
+    by_shift, factor = np.zeros(len(anchor.people)), np.empty(grid.segments)
     for j in range(len(by_centre)):
-        row = anchor.to_coefficients[j]
-        for r in range(len(by_shift)):
-            by_shift[r] += by_centre[j] * row[r]
-    segment_sums(segments, people, pdf, pdf, sums)
-    _solve_linear(anchor, sums[1], by_shift)
-    _by_segment(anchor, by_shift, sums[0])
-    for s in range(count):
-        factor = sums[0, s]
-        for c in range(np.uint64(segments[s]), np.uint64(segments[s + 1])):
-            by_free[c] -= factor * people[c] * pdf[c]
+        add_scaled(by_shift, -by_centre[j], anchor.to_coefficients[j])
+    _solve_linear(anchor, steepness, by_shift)
+    _by_segment(anchor, by_shift, factor)
+    add_weighted(grid, slope, factor, by_free)

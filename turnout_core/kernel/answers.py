@@ -94,17 +94,20 @@ def corners_gradient(
     by_h: np.ndarray,
     by_eta: np.ndarray,
     by_value: np.ndarray,
-    by_cut: np.ndarray,
+    by_cuts: np.ndarray,
 ) -> None:
-    rows = len(answers.count)
+    rows, by_cut = len(answers.count), np.zeros(len(by_cuts))
     for corner in range(len(by_h)):
         i = corner if corner < rows else corner - rows + answers.middle
         by_said = sign[corner] * by_h[corner]
         by_eta[answers.cell[i]] += by_said
-        if answers.overreporting[answers.poll[i]] >= 0:
-            by_value[answers.overreporting[answers.poll[i]]] += by_said
         lower = (sign[corner] > 0) == (corner < rows)
-        by_cut[answers.below[i] if lower else answers.above[i]] -= by_said
+        by_cut[np.uint64(answers.below[i] if lower else answers.above[i])] -= by_said
+    for poll in range(len(answers.overreporting)):
+        for j in range(answers.first_cut[poll], answers.first_cut[poll + 1]):
+            by_cuts[j] += by_cut[j]
+            if answers.overreporting[poll] >= 0:
+                by_value[answers.overreporting[poll]] -= by_cut[j]
 
 
 @piece

@@ -15,9 +15,9 @@ import numpy as np
 from turnout_core.kernel.jit import piece
 from turnout_core.kernel.special import dot, exp, normal, normal_into
 
-_MOST_NODES = 64
+_MOST_NODES = 32
 _NODES, _WEIGHTS = np.zeros((2, _MOST_NODES + 1, _MOST_NODES))  # row n: Gauss–Legendre on (0, 1)
-for _n in range(4, _MOST_NODES + 1, 4):
+for _n in range(4, _MOST_NODES + 1, 2):
     _x, _w = np.polynomial.legendre.leggauss(_n)
     _NODES[_n, :_n], _WEIGHTS[_n, :_n] = (_x + 1) / 2, _w / 2
 _PANEL_NODES = ((np.arange(8)[:, None] + _NODES[16, :16]) / 8).ravel()
@@ -48,19 +48,22 @@ def _from_opposite(h: float, k: float, end: float, scratch: np.ndarray) -> float
 
 @piece
 def bivariate_into(
-    h: np.ndarray, k: np.ndarray, sign: np.ndarray, rho: float, out: np.ndarray
+    h: np.ndarray, second: np.ndarray, sign: np.ndarray, rho: float, out: np.ndarray
 ) -> None:
-    """Φ₂(h, k; sign·ρ) and its derivatives by h, k and ρ, into the four rows of `out`."""
-    n = len(h)
+    """Φ₂(h, k; sign·ρ) and its derivatives by h, k and ρ, into the first four rows of `out`.
+
+    The rows of `second` are k, Φ(k) and φ(k), which callers have at hand.
+    """
+    n, k, cdf_k, pdf_k = len(h), second[0], second[1], second[2]
     value, by_h, by_k, by_rho = out[0], out[1], out[2], out[3]
-    work = np.empty((6, n))
-    a, b, cdf_h, cdf_k, shifted, unused = work[0], work[1], work[2], work[3], work[4], work[5]
+    work = np.empty((4, n))
+    a, b, cdf, shifted = work[0], work[1], work[2], work[3]
     for i in range(n):
         a[i] = (h[i] + sign[i] * k[i]) ** 2 / 8
         b[i] = (h[i] - sign[i] * k[i]) ** 2 / 8
     value[:] = 0.0
     end = math.atanh(rho)
-    nodes = 4 * int(min(2.5 + 3 * abs(end), _MOST_NODES / 4))
+    nodes = 2 * int(min(2.8 + 4 * abs(end), _MOST_NODES / 2))
     for j in range(nodes):
         e = math.exp(end * _NODES[nodes, j])
         weight = _WEIGHTS[nodes, j] * end * e / (1 + e * e) / math.pi
@@ -68,24 +71,20 @@ def bivariate_into(
         for i in range(n):
             value[i] += weight * exp(-a[i] * times_a - b[i] * times_b)
 
-    normal_into(h, cdf_h, by_h)
-    normal_into(k, cdf_k, by_k)
+    normal_into(h, cdf, by_h)
     scratch = np.empty(len(_PANEL_NODES))
     for i in range(n):
-        independent = cdf_h[i] * cdf_k[i]
+        independent = cdf[i] * cdf_k[i]
         value[i] = independent + sign[i] * value[i]
-        if value[i] < 1e-4 * independent or a[i] + b[i] > 9.0 or abs(end) > 4.5:
+        if value[i] < 1e-3 * independent or a[i] + b[i] > 9.0 or abs(end) > 3.3:
             value[i] = _from_opposite(h[i], k[i], sign[i] * end, scratch)
 
     inverse_sd = 1 / math.sqrt((1 - rho) * (1 + rho))
     for i in range(n):
         shifted[i] = (h[i] - sign[i] * rho * k[i]) * inverse_sd
-    normal_into(shifted, cdf_h, unused)
+    normal_into(shifted, by_k, by_rho)
     for i in range(n):
-        shifted[i] = (k[i] - sign[i] * rho * h[i]) * inverse_sd
-    normal_into(shifted, cdf_k, by_rho)
+        by_k[i] *= pdf_k[i]
+        by_rho[i] *= sign[i] * pdf_k[i] * inverse_sd
     for i in range(n):
-        by_rho[i] *= sign[i] * by_h[i] * inverse_sd
-    for i in range(n):
-        by_h[i] *= cdf_k[i]
-        by_k[i] *= cdf_h[i]
+        by_h[i] *= normal((k[i] - sign[i] * rho * h[i]) * inverse_sd)[0]

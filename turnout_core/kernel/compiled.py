@@ -30,8 +30,11 @@ def expand(size: int, count: int, x: Any, out: Any, address: Any) -> int:
 
 
 def bivariate(h: np.ndarray, k: np.ndarray, rho: float) -> np.ndarray:
-    out = np.empty((4, len(h)))
-    bivariate_into(h, k, np.ones(len(h)), rho, out)
+    out, second = np.empty((4, len(h))), np.empty((3, len(h)))
+    for i in range(len(k)):
+        second[0, i] = k[i]
+    normal_into(k, second[1], second[2])
+    bivariate_into(h, second, np.ones(len(h)), rho, out)
     return out
 
 

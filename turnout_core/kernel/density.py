@@ -6,21 +6,17 @@ import numpy as np
 
 from turnout_core.kernel import answers, effects
 from turnout_core.kernel.anchor import centre_gradient, find_centre
+from turnout_core.kernel.grid import segment_sums, shift_into
 from turnout_core.kernel.jit import piece
-from turnout_core.kernel.layout import Model
+from turnout_core.kernel.layout import CORRELATION, Model
 from turnout_core.kernel.margins import margin_likelihood
-from turnout_core.kernel.scalars import scalar_gradient, scalar_values
+from turnout_core.kernel.ridge import along_ridge, mills_ratio
+from turnout_core.kernel.scalars import scalar_gradient, scalar_values, transform
 from turnout_core.kernel.selection import selection_likelihood
-from turnout_core.kernel.special import add_scaled, dot, normal, total
+from turnout_core.kernel.special import add_scaled, dot
 
-
-@piece
-def _response_strength(intercept: float) -> tuple[float, float]:
-    """λ², by which the response rate scales what counts say of effects; and its log's slope."""
-    cdf, pdf = normal(intercept)
-    mills = pdf / cdf
-    strength = mills * mills + 0.003
-    return strength, -2 * mills * mills * (intercept + mills) / strength
+#: What selection counts still say of effects, relative to λ² = 1, when nearly everyone responds.
+_LEAST_STRENGTH = 0.003
 
 
 @piece
@@ -31,7 +27,7 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     cutpoints, the free, anchored and response coefficients, the intercept and the log likelihood.
     """
     free, anchored, response, level = model.free, model.anchored, model.response, model.intercept
-    cells, segments, people = len(model.people), model.segments, model.people
+    grid, cells = model.grid, len(model.grid.people)
     a = len(model.scalars.slot)
     b = a + model.answers.first_cut[-1]
     c = b + len(free.spread)
@@ -44,18 +40,18 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     by_value, by_cut, by_free, by_anchored, by_response = by[:a], by[a:b], by[b:c], by[c:d], by[d:]
     slopes, no_centre, unused = np.zeros(a), np.zeros(e), np.zeros(e)
     centre, by_centre = np.zeros(d - c + 1), np.zeros(d - c + 1)
-    eta, by_eta, anchor_pdf = np.zeros(cells), np.zeros(cells), np.empty(cells)
+    g, eta, by_eta, slope = np.zeros(cells), np.empty(cells), np.zeros(cells), np.empty(cells)
+    steepness = np.empty(grid.segments)
     anchors = len(model.anchor.group) > 0
     grad[:] = 0.0
 
     prior = scalar_values(model.scalars, x, values, slopes, grad)
     prior += answers.cutpoints(model.answers, x, cuts, by_cut)
     prior += effects.coefficients(free, x, values, 1.0, no_centre, beta_free)
-    effects.add_predictor(free, beta_free, eta)
+    effects.add_predictor(free, beta_free, g)
     if anchors:
-        find_centre(model.anchor, segments, people, eta, centre, anchor_pdf)
+        find_centre(model.anchor, grid, g, centre, slope, steepness)
     prior += effects.coefficients(anchored, x, values, 1.0, centre[1:], beta_anchored)
-    effects.add_predictor(anchored, beta_anchored, eta)
 
     # The data pin the weighted level, so the intercept gives way to the other coefficients.
     loose = effects.looseness(values, level.concentration)
@@ -63,14 +59,13 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     intercept = centre[0] + width * x[level.slot] - dot(free.tilt, beta_free)
     intercept -= dot(anchored.tilt, beta_anchored) - dot(anchored.tilt, centre[1:])
     prior += math.log(width) - 0.5 * ((intercept - level.mu) / level.sigma) ** 2
-    for i in range(cells):
-        eta[i] += intercept
+    shift = np.full(grid.segments, intercept)
+    effects.add_predictor(anchored, beta_anchored, shift)
+    shift_into(grid, g, shift, eta)
 
     likelihood = 0.0
     if len(model.margins.group) > 0:
-        likelihood += margin_likelihood(
-            model.margins, segments, people, eta, values, by_eta, by_value
-        )
+        likelihood += margin_likelihood(model.margins, grid, eta, values, by_eta, by_value)
     count = 2 * len(model.answers.count) - model.answers.middle
     corner, by_h = np.empty((2, count)), np.empty(count)
     answers.corners(model.answers, eta, values, cuts, corner)
@@ -78,19 +73,34 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
         likelihood += answers.probit_likelihood(model.answers, corner[0], by_h)
     else:
         base = values[model.selection.intercept]
-        strength, by_base = _response_strength(base)
+        mills, mills_slope = mills_ratio(base)
+        strength, ridge, rho = mills * mills + _LEAST_STRENGTH, model.ridge, model.selection.rho
+        u, by_x, by_bias, u_by_mills, by_mills = along_ridge(ridge, x[ridge.slot], values, mills)
+        by_u = rho_slope = 0.0
+        if ridge.slot >= 0:
+            alpha, beta = model.scalars.settings[rho, 0], model.scalars.settings[rho, 1]
+            values[rho], rho_slope, logp, by_u = transform(
+                np.int64(CORRELATION), alpha, beta, 0.0, u
+            )
+            prior += logp + math.log(by_x)
         prior += effects.coefficients(response, x, values, strength, no_centre, beta_response)
         eta_s, by_eta_s = np.full(cells, base), np.empty(cells)
         effects.add_predictor(response, beta_response, eta_s)
         likelihood += selection_likelihood(
-            model.selection, model.answers, people, eta_s, corner[0], corner[1], values,
+            model.selection, model.answers, grid.people, eta_s, corner[0], corner[1], values,
             by_eta_s, by_h, by_value,
         )  # fmt: skip
         effects.add_predictor_gradient(response, by_eta_s, by_response)
-        by_base *= effects.coefficients_gradient(
+        by_log_strength = effects.coefficients_gradient(
             response, x, values, strength, no_centre, by_response, grad, by_value, unused
         )
-        by_value[model.selection.intercept] += by_base + total(by_eta_s)
+        by_value[model.selection.intercept] += segment_sums(grid, by_eta_s).sum()
+        by_value[model.selection.intercept] += by_log_strength * 2 * mills / strength * mills_slope
+        if ridge.slot >= 0:
+            by_u += by_value[rho] * rho_slope
+            grad[ridge.slot] = by_u * by_x
+            add_scaled(by_value, by_u * by_bias, ridge.share)
+            by_value[model.selection.intercept] += (by_u * u_by_mills + by_mills) * mills_slope
 
     if len(natural) > 0:
         own[e], own[e + 1] = intercept, likelihood
@@ -100,7 +110,8 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
 
     answers.corners_gradient(model.answers, corner[1], by_h, by_eta, by_value, by_cut)
     answers.cutpoints_gradient(model.answers, x, by_cut, grad)
-    by_intercept = total(by_eta) - (intercept - level.mu) / level.sigma**2
+    by_shift = segment_sums(grid, by_eta)
+    by_intercept = by_shift.sum() - (intercept - level.mu) / level.sigma**2
     grad[level.slot] = by_intercept * width
     if level.concentration >= 0:
         by_width = by_intercept * x[level.slot] + 1 / width
@@ -109,12 +120,12 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     add_scaled(by_centre[1:], by_intercept, anchored.tilt)
     add_scaled(by_anchored, -by_intercept, anchored.tilt)
     add_scaled(by_free, -by_intercept, free.tilt)
-    effects.add_predictor_gradient(anchored, by_eta, by_anchored)
+    effects.add_predictor_gradient(anchored, by_shift, by_anchored)
     effects.coefficients_gradient(
         anchored, x, values, 1.0, centre[1:], by_anchored, grad, by_value, by_centre[1:]
     )
     if anchors:
-        centre_gradient(model.anchor, segments, people, anchor_pdf, by_centre, by_eta)
+        centre_gradient(model.anchor, grid, slope, steepness, by_centre, by_eta)
     effects.add_predictor_gradient(free, by_eta, by_free)
     effects.coefficients_gradient(free, x, values, 1.0, no_centre, by_free, grad, by_value, unused)
     scalar_gradient(model.scalars, slopes, by_value, grad)

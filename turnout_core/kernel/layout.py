@@ -1,8 +1,8 @@
 """What the kernel reads. Datasets, models and priors all arrive as these arrays and numbers.
 
 The sampler's position is: the unfixed scalars, the turnout intercept, the three sets of effects,
-and the gaps between cutpoints. Cells are sorted into *segments*, runs that share every margin's
-group. An index into the scalars is −1 where the model has no such parameter.
+and the gaps between cutpoints. An index into the scalars is −1 where the model has no such
+parameter.
 """
 
 from typing import Annotated, NamedTuple
@@ -25,7 +25,7 @@ class Scalars(NamedTuple):
 
     family: Ints
     settings: FloatTable  # three numbers a prior
-    slot: Ints  # place in the position, or −1 when fixed
+    slot: Ints  # place in the position; −1 when fixed, and for ρ, which `Ridge` places
 
 
 class Effects(NamedTuple):
@@ -50,6 +50,19 @@ class Effects(NamedTuple):
     link_table: Index
     link_block: Index
     cell_block: IndexTable  # (block, cell)
+
+
+class Grid(NamedTuple):
+    """How the cells are stored. A *segment* is the cells that share every margin's group.
+
+    Cells fill `depth` rows, and each column holds cells of one segment, padded with empty ones.
+    A sum by segment is then mostly a sum of rows, which vectorises without being reordered.
+    """
+
+    depth: int
+    segments: int
+    segment: Index  # by column
+    people: Floats  # by cell
 
 
 class Intercept(NamedTuple):
@@ -101,22 +114,33 @@ class Selection(NamedTuple):
     intercept: int
     rho: int
     degrees_of_freedom: int
-    cell: Index  # the cells with counted respondents
-    count: Floats
-    total: float
+    cell: Index
+    count: Floats  # in each `cell`: respondents counted for selection, less those who answer
+    total: float  # counted for selection
+
+
+class Ridge(NamedTuple):
+    """Polls exceed official turnout by about over-reporting + ρ·λ(selection intercept)."""
+
+    slot: int  # of ρ in the position, or −1 when it is fixed or absent
+    excess: float
+    information: float
+    prior_mean: float  # of atanh ρ
+    prior_precision: float
+    share: Floats  # by scalar: its weight in the polls' mean over-reporting
 
 
 class Model(NamedTuple):
     density: int  # address of the compiled density
     size: int  # of the position
-    people: Floats  # by cell
-    segments: Index  # by segment, and one more: its first cell
+    grid: Grid
     scalars: Scalars
     intercept: Intercept
     free: Effects
-    anchored: Effects
+    anchored: Effects  # laid out by segment, not by cell
     response: Effects
     anchor: Anchor
     margins: Margins
     answers: Answers
     selection: Selection
+    ridge: Ridge

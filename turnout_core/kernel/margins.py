@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from turnout_core.kernel.anchor import segment_sums
+from turnout_core.kernel.grid import add_weighted, segment_sums, voters_into
 from turnout_core.kernel.jit import piece
-from turnout_core.kernel.layout import Margins
-from turnout_core.kernel.special import digamma, normal_into
+from turnout_core.kernel.layout import Grid, Margins
+from turnout_core.kernel.special import digamma
 
 
 @piece
@@ -25,22 +25,20 @@ def _rising(a: float, n: float) -> tuple[float, float]:
 @piece
 def margin_likelihood(
     margins: Margins,
-    segments: np.ndarray,
-    people: np.ndarray,
+    grid: Grid,
     eta: np.ndarray,
     values: np.ndarray,
     by_eta: np.ndarray,
     by_value: np.ndarray,
 ) -> float:
-    count = len(segments) - 1
-    cdf, pdf, sums = np.empty(len(eta)), np.empty(len(eta)), np.empty((2, count))
-    normal_into(eta, cdf, pdf)
-    segment_sums(segments, people, cdf, pdf, sums)
+    by_cell, slope = np.empty(len(eta)), np.empty(len(eta))
+    voters_into(grid, eta, by_cell, slope)
+    by_segment = segment_sums(grid, by_cell)
     expected, by_expected = np.zeros(len(margins.people)), np.empty(len(margins.people))
     for m in range(len(margins.group)):
-        for s in range(count):
+        for s in range(grid.segments):
             if margins.group[m, s] >= 0:
-                expected[margins.group[m, s]] += sums[0, s]
+                expected[margins.group[m, s]] += by_segment[s]
 
     total = 0.0
     for r in range(len(expected)):
@@ -64,11 +62,10 @@ def margin_likelihood(
         total += voted + stayed
         by_expected[r] = by_p / margins.people[r]
 
-    for s in range(count):
-        factor = 0.0
-        for m in range(len(margins.group)):
+    by_segment[:] = 0.0
+    for m in range(len(margins.group)):
+        for s in range(grid.segments):
             if margins.group[m, s] >= 0:
-                factor += by_expected[margins.group[m, s]]
-        for c in range(np.uint64(segments[s]), np.uint64(segments[s + 1])):
-            by_eta[c] += factor * people[c] * pdf[c]
+                by_segment[s] += by_expected[margins.group[m, s]]
+    add_weighted(grid, slope, by_segment, by_eta)
     return total

@@ -13,7 +13,7 @@ SCALE_KNEE = 0.25
 
 
 @piece
-def _transform(
+def transform(
     family: int, a: float, b: float, c: float, u: float
 ) -> tuple[float, float, float, float]:
     """The value and its slope in u; the log density of u and its slope."""
@@ -55,7 +55,7 @@ def scalar_values(
         if slot < 0:
             values[i] = settings[0]
         else:
-            values[i], slopes[i], logp, by_u = _transform(
+            values[i], slopes[i], logp, by_u = transform(
                 scalars.family[i], settings[0], settings[1], settings[2], x[slot]
             )
             total += logp

@@ -19,11 +19,8 @@ from turnout_core.models.mixture import LOG_SPACING, NODES
 
 
 @piece
-def _mixture(selection: Selection, values: np.ndarray) -> np.ndarray:
+def _mixture(nu: float) -> np.ndarray:
     """Rows: each node's √w, its weight, and the derivatives of their logarithms by ν."""
-    if selection.degrees_of_freedom < 0:
-        return np.ones((4, 1))
-    nu = values[selection.degrees_of_freedom]
     nodes = np.empty((4, len(NODES)))
     total = mean_slope = 0.0
     for m in range(len(NODES)):
@@ -42,15 +39,53 @@ def _mixture(selection: Selection, values: np.ndarray) -> np.ndarray:
 
 
 @piece
-def _counted_logs(
-    cell: np.ndarray, count: np.ndarray, sign: float, p: np.ndarray, by_p: np.ndarray
-) -> float:
-    """± Σ count · log p[cell], adding its gradient to `by_p`."""
-    picked = np.empty(len(cell))
-    for i in range(len(cell)):
-        picked[i] = p[cell[i]]
-        by_p[cell[i]] += sign * count[i] / picked[i]
-    return sign * weighted_logs(count, picked)
+def _normal_errors(
+    response: np.ndarray,
+    cell: np.ndarray,
+    h: np.ndarray,
+    sign: np.ndarray,
+    rho: float,
+    alone: np.ndarray,
+    joint: np.ndarray,
+) -> None:
+    """P(S) and its slope by cell, into `alone`; Φ₂ and its gradient by corner, into `joint`."""
+    normal_into(response, alone[0], alone[1])
+    k = np.empty((3, len(h)))
+    for i in range(len(h)):
+        k[0, i], k[1, i], k[2, i] = response[cell[i]], alone[0, cell[i]], alone[1, cell[i]]
+    bivariate_into(h, k, sign, rho, joint)
+
+
+@piece
+def _student_errors(
+    response: np.ndarray,
+    cell: np.ndarray,
+    h: np.ndarray,
+    sign: np.ndarray,
+    rho: float,
+    nu: float,
+    alone: np.ndarray,
+    joint: np.ndarray,
+) -> None:
+    """The same averaged over w, with the derivatives by ν in one more row."""
+    nodes, scaled = _mixture(nu), np.empty(len(response))
+    one, both = np.empty((2, len(response))), np.empty((4, len(h)))
+    alone[:] = 0.0
+    joint[:] = 0.0
+    for m in range(len(NODES)):
+        root, weight = nodes[0, m], nodes[1, m]
+        for c in range(len(response)):
+            scaled[c] = root * response[c]
+        _normal_errors(scaled, cell, h, sign, rho, one, both)
+        add_scaled(alone[0], weight, one[0])
+        add_scaled(alone[1], weight * root, one[1])
+        for row in range(4):
+            add_scaled(joint[row], weight * root if row == 2 else weight, both[row])
+        by_weight, by_root = weight * nodes[3, m], weight * nodes[2, m]
+        for c in range(len(response)):
+            alone[2, c] += by_weight * one[0, c] + by_root * scaled[c] * one[1, c]
+        for i in range(len(h)):
+            joint[4, i] += by_weight * both[0, i] + by_root * scaled[cell[i]] * both[2, i]
 
 
 @piece
@@ -66,49 +101,35 @@ def selection_likelihood(
     by_h: np.ndarray,
     by_value: np.ndarray,
 ) -> float:
-    cells, rows, n = len(people), len(answers.count), len(h)
-    nodes = _mixture(selection, values)
+    rows, n, robust = len(answers.count), len(h), selection.degrees_of_freedom >= 0
     cell = np.empty(n, np.uint32)
-    for i in range(n):
-        cell[i] = answers.cell[i if i < rows else i - rows + answers.middle]
-
-    # Sums over the nodes: the value, then its derivatives by ηˢ, ν, h and ρ.
-    alone, joint = np.zeros((3, cells)), np.zeros((5, n))
-    scaled, cdf, pdf = np.empty(cells), np.empty(cells), np.empty(cells)
-    k, both = np.empty(n), np.empty((4, n))
-    for m in range(nodes.shape[1]):
-        root, weight = nodes[0, m], nodes[1, m]
-        for c in range(cells):
-            scaled[c] = root * response[c]
-        normal_into(scaled, cdf, pdf)
-        add_scaled(alone[0], weight, cdf)
-        add_scaled(alone[1], weight * root, pdf)
-        for i in range(n):
-            k[i] = scaled[cell[i]]
-        bivariate_into(h, k, sign, values[selection.rho], both)
-        add_scaled(joint[0], weight, both[0])
-        add_scaled(joint[1], weight * root, both[2])
-        add_scaled(joint[3], weight, both[1])
-        add_scaled(joint[4], weight, both[3])
-        if selection.degrees_of_freedom >= 0:
-            for c in range(cells):
-                alone[2, c] += weight * (nodes[3, m] * cdf[c] + nodes[2, m] * scaled[c] * pdf[c])
-            for i in range(n):
-                joint[2, i] += weight * (nodes[3, m] * both[0, i] + nodes[2, m] * k[i] * both[2, i])
+    for i in range(rows):
+        cell[i] = answers.cell[i]
+    for i in range(rows, n):
+        cell[i] = answers.cell[i - rows + answers.middle]
+    alone, joint, rho = np.empty((3, len(people))), np.empty((5, n)), values[selection.rho]
+    if robust:
+        nu = values[selection.degrees_of_freedom]
+        _student_errors(response, cell, h, sign, rho, nu, alone, joint)
+    else:
+        _normal_errors(response, cell, h, sign, rho, alone, joint)
 
     responders = dot(people, alone[0])
-    by_alone, by_joint = np.zeros(cells), np.empty(n)
-    add_scaled(by_alone, -selection.total / responders, people)
+    by_alone, by_joint, picked = by_response, np.empty(n), np.empty(len(selection.cell))
+    for c in range(len(people)):
+        by_alone[c] = people[c] * (-selection.total / responders)
+    for i in range(len(picked)):
+        picked[i] = alone[0, selection.cell[i]]
+        by_alone[selection.cell[i]] += selection.count[i] / picked[i]
     total = corner_likelihood(answers, joint[0], by_joint) - selection.total * math.log(responders)
-    total += _counted_logs(selection.cell, selection.count, 1.0, alone[0], by_alone)
-    total += _counted_logs(answers.cell, answers.count, -1.0, alone[0], by_alone)
+    total += weighted_logs(selection.count, picked)
 
-    for c in range(cells):
-        by_response[c] = by_alone[c] * alone[1, c]
+    by_value[selection.rho] += dot(by_joint, joint[3])
+    if robust:
+        by_value[selection.degrees_of_freedom] += dot(by_alone, alone[2]) + dot(by_joint, joint[4])
+    for c in range(len(people)):
+        by_response[c] *= alone[1, c]
     for i in range(n):
-        by_response[cell[i]] += by_joint[i] * joint[1, i]
-        by_h[i] = by_joint[i] * joint[3, i]
-    by_value[selection.rho] += dot(by_joint, joint[4])
-    if selection.degrees_of_freedom >= 0:
-        by_value[selection.degrees_of_freedom] += dot(by_alone, alone[2]) + dot(by_joint, joint[2])
+        by_response[cell[i]] += by_joint[i] * joint[2, i]
+        by_h[i] = by_joint[i] * joint[1, i]
     return total

@@ -64,10 +64,10 @@ def _scaled_tail(y: np.ndarray) -> np.ndarray:
 
 _to_bits = _bit_cast(types.float64, types.int64)
 _from_bits = _bit_cast(types.int64, types.float64)
-_exp_series = _polynomial([1 / math.factorial(i) for i in range(13)])
+_exp_series = _polynomial([1 / math.factorial(i) for i in range(11)])
 _atanh_series = _polynomial([2 / (2 * i + 1) for i in range(10)])
 _tail_series = _polynomial(
-    np.polynomial.chebyshev.cheb2poly(np.polynomial.chebyshev.chebinterpolate(_scaled_tail, 21))
+    np.polynomial.chebyshev.cheb2poly(np.polynomial.chebyshev.chebinterpolate(_scaled_tail, 17))
 )
 
 
@@ -126,11 +126,6 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
 def add_scaled(out: np.ndarray, factor: float, x: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] += factor * x[i]
-
-
-@piece
-def total(a: np.ndarray) -> float:
-    return dot(a, np.ones(len(a)))
 
 
 @piece
