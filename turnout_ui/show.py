@@ -50,7 +50,7 @@ def chart(
     }
     with st.container(border=True):
         st.plotly_chart(figure, key=f"chart:{name}", config=config)
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"footer:{name}"):
             st.caption(caption or " ")
             opened = st.toggle("Table", key=f"table:{name}", help="Show the chart's numbers.")
             download(numbers, name=name)

@@ -11,7 +11,8 @@ from turnout_core.inference.result import Fit, Where
 from turnout_core.inference.summary import summarise
 from turnout_core.lru import SizedCache
 
-_margins: SizedCache[tuple[pd.DataFrame, np.ndarray]] = SizedCache(150_000_000)
+_margins: SizedCache[tuple[pd.DataFrame, np.ndarray]] = SizedCache(150_000_000)  # bytes
+_known: SizedCache[pd.DataFrame] = SizedCache(20_000)  # rows
 
 
 def margin_with_draws(
@@ -19,7 +20,7 @@ def margin_with_draws(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """`fit.margin` and its read-only draws (draw, group), remembered by the fit's key."""
     index, groups = fit.data.groups(by, where)
-    key = (fit.key, tuple(by), np.packbits(index >= 0).tobytes())
+    key = (fit.key, *_selection(by, index))
     if (found := _margins.get(key)) is None:
         draws = fit.poststratifier().means(index, len(groups))
         draws.flags.writeable = False
@@ -51,6 +52,20 @@ def known_turnout(data: Dataset, by: Sequence[str], where: Where = None) -> pd.D
     `official_margin` names: districts add up from regions, but no part of a region does.
     """
     index, groups = data.groups(by, where)
+    key = (data.fingerprint, tuple(m.fitted for m in data.margins), *_selection(by, index))
+    if (known := _known.get(key)) is None:
+        known = _known.put(key, _with_known(data, by, index, groups), len(groups))
+    return known.copy()
+
+
+def _selection(by: Sequence[str], index: np.ndarray) -> tuple[tuple[str, ...], bytes]:
+    """The columns and the cells kept, as part of a cache key."""
+    return tuple(by), np.packbits(index >= 0).tobytes()
+
+
+def _with_known(
+    data: Dataset, by: Sequence[str], index: np.ndarray, groups: pd.DataFrame
+) -> pd.DataFrame:
     official = np.full(len(groups), np.nan)
     source = np.full(len(groups), "", dtype=object)
     for margin in sorted(data.margins, key=lambda m: (set(m.by) != set(by), not m.fitted)):
