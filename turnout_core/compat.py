@@ -63,3 +63,29 @@ def inference_data(
         "log_likelihood": {"all_data": sample_stats["log_likelihood"]},
     }
     return from_groups(groups, coords=coords, dims=dims)
+
+
+def smooth_weights(log_weights: np.ndarray) -> tuple[np.ndarray, float]:
+    """Pareto-smoothed importance weights that sum to 1, and the tail's shape k."""
+    az = arviz()
+    with np.errstate(all="ignore"):
+        if az.__version__.startswith("0."):
+            smoothed, k = az.psislw(log_weights.copy())
+        else:
+            from arviz_stats.base import array_stats
+
+            try:  # this one expects a log likelihood, and negates it
+                smoothed, k = array_stats.psislw(-log_weights)
+            except ValueError:  # a tail of equal weights, to which ArviZ 0 gives this k too
+                smoothed, k = log_weights, np.inf
+    weights = np.exp(smoothed - smoothed.max())
+    return weights / weights.sum(), float(k)
+
+
+def power_sensitivity(draws: np.ndarray, log_density: np.ndarray) -> np.ndarray:
+    """How far each of (chain, draw, quantity) moves as a density (chain, draw) is power-scaled."""
+    az = arviz()
+    data = from_groups({"posterior": {"x": draws}, "log_likelihood": {"scaled": log_density}})
+    if az.__version__.startswith("0."):
+        return az.psens(data, component="likelihood")["x"].to_numpy()
+    return az.psense(data, group="likelihood", alphas=(1 / 1.01, 1.01))["x"].to_numpy()

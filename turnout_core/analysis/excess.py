@@ -29,6 +29,7 @@ from turnout_core.lru import SizedCache
 
 SAMPLED, ANSWERED, OVERREPORTED = "Who was sampled", "Who chose to answer", "Over-reporting"
 LEFT_OVER = "Left over (chance)"
+PARTS = (SAMPLED, ANSWERED, OVERREPORTED, LEFT_OVER)
 _steps: SizedCache[np.ndarray] = SizedCache(200)
 
 
@@ -65,7 +66,7 @@ def split_excess(fit: Fit, poll: str | None = None) -> Excess:
     actual = float(total.get("official", steps[:, 0].mean()))
     parts = np.diff(steps)
     parts = np.column_stack([parts, survey.claimed_turnout - actual - parts.sum(axis=1)])
-    table = pd.DataFrame({"part": [SAMPLED, ANSWERED, OVERREPORTED, LEFT_OVER], **summarise(parts)})
+    table = pd.DataFrame({"part": PARTS, **summarise(parts)})
     if fit.spec.model != "FS":
         table = table[table["part"] != ANSWERED].reset_index(drop=True)
     return Excess(survey.claimed_turnout, actual, "official" in total, table)

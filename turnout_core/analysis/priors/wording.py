@@ -1,6 +1,6 @@
 """A run's priors in plain words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -25,13 +25,24 @@ NAMES = {
 def percent(rate: float) -> str:
     """A response rate, which may be tiny."""
     if not 0.001 <= rate <= 0.999:
-        return "under 0.1%" if rate < 0.001 else "over 99.9%"
+        return f"{rate:.2%}"
     return f"{rate:.1%}" if rate < 0.1 or rate > 0.99 else f"{rate:.0%}"
 
 
 def signed(value: float, decimals: int = 2) -> str:
     """With a true minus sign, and none before zero."""
     return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def estimate_in_words(name: str, summary: Mapping[str, float]) -> str:
+    """The mean and 90% interval of `Posterior.bias`, such as "0.27 (0.08 to 0.43)"."""
+    forms: dict[str, Callable[[float], str]] = {
+        "overreporting": lambda points: signed(points, 1),
+        "selection_intercept": percent,
+    }
+    mean, low, high = (forms.get(name, signed)(summary[key]) for key in ("mean", "q05", "q95"))
+    unit = " points" if name == "overreporting" else ""
+    return f"{mean}{unit}" if summary["sd"] < 1e-9 else f"{mean}{unit} ({low} to {high})"
 
 
 def formula(prior: Prior | float) -> str:

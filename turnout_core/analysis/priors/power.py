@@ -1,0 +1,95 @@
+"""Which estimates come from the data and which from the priors, by power-scaling.
+
+The priors, and then the likelihood, are raised to a power near 1, and ArviZ measures how far each
+posterior moves (Kallioinen, Paananen, Bürkner and Vehtari, 2024). Only top-level priors are
+scaled: the effects' prior given their scale is part of the model.
+"""
+
+import numpy as np
+import pandas as pd
+
+from turnout_core import compat
+from turnout_core.analysis.margins import margin_with_draws
+from turnout_core.analysis.priors.posterior import BIASES, Posterior
+from turnout_core.analysis.priors.preview import log_prior
+from turnout_core.analysis.priors.wording import NAMES
+from turnout_core.inference.result import Fit
+from turnout_core.lru import SizedCache
+
+#: The threshold that the method's authors suggest.
+SENSITIVE = 0.05
+DATA, BOTH, PRIOR = "From the data", "Data and prior both matter", "From the prior"
+MAX_CATEGORIES = 100
+_tables: SizedCache[pd.DataFrame] = SizedCache(100)
+
+
+def power_scaling(fit: Fit) -> pd.DataFrame:
+    """The bias parameters and the one-way margins, the most sensitive to the priors first.
+
+    The columns are `quantity`, `kind` ("bias" or "turnout"), the sensitivities `prior` and
+    `likelihood`, `verdict`, and `lever`: the prior that moves a sensitive estimate's mean most.
+    Fixed values are left out, and a column with over `MAX_CATEGORIES` gives its largest.
+    """
+    labels, kinds, draws = _quantities(fit)
+    if (table := _tables.get(fit.key)) is None:
+        table = _tables.put(fit.key, _sensitivities(fit, draws))
+    table = pd.DataFrame({"quantity": labels, "kind": kinds}).join(table)
+    return table.sort_values("prior", ascending=False, ignore_index=True)
+
+
+def _sensitivities(fit: Fit, draws: np.ndarray) -> pd.DataFrame:
+    fields = dict.fromkeys(v.prior for v in fit.variables.values() if v.prior and not v.fixed)
+    parts = np.array([log_prior(fit, name, getattr(fit.spec.priors, name)) for name in fields])
+    likelihood = fit.sample_stats["log_likelihood"]
+    by_chain = draws.reshape(*likelihood.shape, -1)
+    prior = compat.power_sensitivity(by_chain, parts.sum(axis=0).reshape(likelihood.shape))
+    data = compat.power_sensitivity(by_chain, likelihood - likelihood.mean())
+    # The derivative of a mean by a prior's power is its covariance with that log prior.
+    pulls = abs(parts @ (draws - draws.mean(axis=0)))
+    levers = np.array([NAMES[name] for name in fields])[pulls.argmax(axis=0)]
+    verdict = np.select([prior < SENSITIVE, data < SENSITIVE], [DATA, PRIOR], BOTH)
+    lever = np.where(verdict == DATA, "", levers)
+    return pd.DataFrame({"prior": prior, "likelihood": data, "verdict": verdict, "lever": lever})
+
+
+def _quantities(fit: Fit) -> tuple[list[str], list[str], np.ndarray]:
+    posterior, polls = Posterior.exact(fit), fit.spec.surveys or ()
+    found = []
+    for name in BIASES:
+        if name in fit.posterior and not fit.variables[name].fixed:
+            for poll in polls if name == "overreporting" and len(polls) > 1 else [None]:
+                label = f"{NAMES[name]}: {poll}" if poll else NAMES[name]
+                found.append((label, "bias", posterior.bias_draws(name, poll)))
+    for column in fit.spec.dimensions or fit.data.dimensions:
+        groups, draws = margin_with_draws(fit, [column])
+        for row in groups["population"].nlargest(MAX_CATEGORIES).index:
+            if np.ptp(draws[:, row]) > 1e-6:  # GG may hold a margin constant
+                label = f"{fit.data.label(column)}: {groups.loc[row, column]}"
+                found.append((label, "turnout", draws[:, row]))
+    if not found:
+        found.append(("Turnout level", "turnout", fit.draws("intercept")))
+    labels, kinds, columns = zip(*found, strict=True)
+    return list(labels), list(kinds), np.column_stack(columns)
+
+
+def verdict(table: pd.DataFrame) -> list[str]:
+    """What a table of `power_scaling` says, as sentences of plain text."""
+    biases, turnout = (table[table["kind"] == kind] for kind in ("bias", "turnout"))
+    says = {
+        PRIOR: "Mostly from the priors, with little help from the data",
+        BOTH: "Set by the priors and the data together, so other priors give other values",
+        DATA: "From the data",
+    }
+    sentences = [
+        f"{words}: {'; '.join(rows['quantity'])}."
+        for kind, words in says.items()
+        if len(rows := biases[biases["verdict"] == kind])
+    ]
+    leaning = turnout[turnout["verdict"] != DATA]
+    if leaning.empty:
+        return [*sentences, f"Turnout comes from the data in all {len(turnout)} groups."]
+    return [
+        *sentences,
+        f"Turnout comes from the data in {len(turnout) - len(leaning)} of {len(turnout)} groups. "
+        f"The priors matter most for {'; '.join(leaning['quantity'][:3])}.",
+    ]
