@@ -22,9 +22,9 @@ def test_a_study_runs_from_its_estimate_to_every_summary(open_app):
     assert "4 fits to do" in app.text
     app.click("study:start")
     deadline = time.monotonic() + 280
-    while app.session_state["_study"].running and time.monotonic() < deadline:
-        time.sleep(0.1)
-    assert "4 of 4 results" in app.run().text
+    while "This study is finished" not in app.run().text and time.monotonic() < deadline:
+        time.sleep(1)
+    assert "4 of 4 results" in app.text
     assert app.figures[0]["layout"]["xaxis"]["ticktext"] == ["0", "0.5"]
     for section, charts in {"Coverage": 2, "Convergence": 1, "Recovery": 1}.items():
         assert len(app.set("view:study.show", section).figures) == charts
@@ -32,8 +32,10 @@ def test_a_study_runs_from_its_estimate_to_every_summary(open_app):
     assert app.dataframe[0].value["Closer more often"].tolist() == ["Poll and margins (PM)"]
 
     assert "4 fits to do" in app.set("view:study.seeds", 2).text
-    app.click("study:start").click("study:cancel")
-    assert not app.session_state["_study"].running
+    app.click("study:start")
+    reloaded = open_app("simulation", browser=app.tab.browser)
+    reloaded.click("study:cancel")
+    app.run()
     assert app.button(key="study:start").label == "Continue the study"
 
 

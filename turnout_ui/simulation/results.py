@@ -7,7 +7,7 @@ from turnout_core.charts.studies import across_settings, widths
 from turnout_core.charts.validation import coverage_chart
 from turnout_core.simulation.scenario import LABELS
 from turnout_core.simulation.study import labels, summaries
-from turnout_core.simulation.study.columns import PARAMETERS, SCOPES
+from turnout_core.simulation.study.columns import PARAMETERS, SCOPES, in_order
 from turnout_core.simulation.study.results import parse_results
 from turnout_ui import show, view
 from turnout_ui.text import escape
@@ -185,7 +185,7 @@ def _swept(rows: pd.DataFrame) -> str:
 
 
 def _one_setting(rows: pd.DataFrame) -> pd.DataFrame:
-    options = {s: labels.setting_label(s) for s in rows.sort_values("position")["setting"]}
+    options = {s: labels.setting_label(s) for s in in_order(rows)["setting"]}
     if len(options) == 1:
         return rows
     about = "The point of the grid to show."

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.lru import SizedCache
 from turnout_core.simulation import Scenario, geography
 from turnout_core.simulation.scenario import LABELS
 from turnout_core.simulation.study import labels, timing
@@ -15,13 +16,16 @@ from turnout_core.simulation.study.plan import MODELS, VARIANTS, Study, sweep
 from turnout_ui import page, view
 from turnout_ui.simulation import results, scenario
 from turnout_ui.text import escape
+from turnout_ui.visitor import tab
 
 POLL_SECONDS = 1.5
 MAX_SEEDS = 55
+#: Each browser's latest study, so that a reload finds it still running.
+_studies: SizedCache[BackgroundStudy] = SizedCache(100)
 
 
 def render(data: Dataset, base: Scenario) -> None:
-    started: BackgroundStudy | None = st.session_state.get("_study")
+    started = _studies.get(tab().browser.token)
     running = started is not None and started.running
     shown = started
     with page.guard():
@@ -119,7 +123,7 @@ def _offer(wanted: BackgroundStudy, finished: pd.DataFrame, last: BackgroundStud
 
 def _start(study: BackgroundStudy) -> None:
     study.start()
-    st.session_state["_study"] = study
+    _studies.put(tab().browser.token, study)
 
 
 def _progress(study: BackgroundStudy, shown: int) -> None:

@@ -107,7 +107,15 @@ def test_other_files_and_other_studies_are_never_overwritten(town, tmp_path, ref
 
 
 @pytest.mark.parametrize(
-    ("column", "value"), [("format_version", 2), ("kl", "small"), ("model", "XX"), ("seed", None)]
+    ("column", "value"),
+    [
+        ("format_version", 2),
+        ("kl", "small"),
+        ("model", "XX"),
+        ("seed", None),
+        ("seed", 1),
+        ("tv", "inf"),
+    ],
 )
 def test_a_damaged_results_file_names_the_column(reference, column, value):
     with pytest.raises(tc.TurnoutError, match=rf"r\.csv, column '{column}'"):
@@ -115,7 +123,9 @@ def test_a_damaged_results_file_names_the_column(reference, column, value):
 
 
 def test_results_survive_a_european_spreadsheet(reference):
-    saved = reference.to_csv(sep=";", decimal=",", index=False).encode("utf-16")
+    saved = (
+        reference.astype({"seed": float}).to_csv(sep=";", decimal=",", index=False).encode("utf-16")
+    )
     assert_same(parse_results(saved, "r.csv"), reference)
 
 

@@ -12,7 +12,7 @@ from turnout_core.simulation.study.columns import COLUMNS
 def results():
     seeds = np.arange(1, 12)
     shared = {"family": "f", "setting": "rho=0.5", "variant": "default", "seed": seeds}
-    shared |= {"position": 0, "error": "", "width_2d_90": 0.1, "width_2d_50": 0.04}
+    shared |= {"error": "", "width_2d_90": 0.1, "width_2d_50": 0.04}
     fs = shared | {"model": "FS", "kl": seeds / 100, "converged": seeds > 1}
     fs |= {"rho_true": 0.5, "rho_mean": seeds / 10, "rho_q05": seeds / 10 - 0.15}
     fs |= {"rho_q95": seeds / 10 + 0.15, "coverage_2d_90": seeds / 11}
@@ -53,3 +53,9 @@ def test_settings_read_as_words():
     setting = "selection_skew=-1, interactions=true"
     assert labels.swept_label(setting) == "Skew of response errors, Pairwise interactions"
     assert labels.setting_label(setting) == "-1, Yes"
+
+
+def test_settings_keep_their_grids_order_whichever_study_came_first(results):
+    for grid in (["x=-3", "x=-0.5", "x=2", "x=10"], ["margin=topline", "margin=region"]):
+        mixed = pd.concat([results.assign(setting=setting) for setting in grid[::-1]])
+        assert list(summaries.distances(mixed)["setting"].unique()) == grid

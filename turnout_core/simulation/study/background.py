@@ -27,6 +27,7 @@ from turnout_core.simulation.study.workers import lines_until_closed, start_modu
 
 #: Each takes a few hundred megabytes.
 MAX_RUNNING = 3
+_IDLE_ON_WINDOWS = getattr(subprocess, "IDLE_PRIORITY_CLASS", 0)
 _started: "weakref.WeakSet[BackgroundStudy]" = weakref.WeakSet()
 _starting = threading.Lock()
 
@@ -66,14 +67,16 @@ class BackgroundStudy:
             busy = [study for study in _started if study.running]
             if any(study._file.path == self._file.path for study in busy):
                 raise TurnoutError(
-                    "This study is already running in another window. Its results show here too."
+                    "Someone else is already running this study. Its results show here too."
                 )
             if len(busy) >= MAX_RUNNING:
                 raise TurnoutError(
                     f"{len(busy)} studies are running on this server. Try again when one has ended."
                 )
             self._problem = ""
-            self._process = process = start_module(__name__, stdout=subprocess.PIPE)
+            self._process = process = start_module(
+                __name__, stdout=subprocess.PIPE, creationflags=_IDLE_ON_WINDOWS
+            )
             weakref.finalize(self, stop, process)
             _started.add(self)
         if hasattr(os, "setpriority"):

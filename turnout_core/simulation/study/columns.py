@@ -1,6 +1,11 @@
 """The columns of a results file: one row for each setting, variant, model and seed."""
 
+import re
+
+import pandas as pd
+
 from turnout_core.analysis.validation import LEVELS
+from turnout_core.simulation.study.plan import MODELS, VARIANTS
 
 RESULTS_VERSION = 1
 #: One-way and two-way margins count fitted groups too, as the paper does.
@@ -33,5 +38,25 @@ COLUMNS = {
     "seed": "int64",
     **OUTCOME,
     **dict.fromkeys(["census", "scenario", "key"], "str"),
-    **dict.fromkeys(["position", "format_version"], "int64"),
+    "format_version": "int64",
 }
+_WORD_ORDER = ("none", "false", "true", "topline", "district", "region")
+
+
+def in_order(results: pd.DataFrame) -> pd.DataFrame:
+    """Families as they came; within each, settings by their values, variants, models and seeds."""
+
+    def values(setting: str) -> list[float]:
+        found = re.findall(rf"=(-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{'|'.join(_WORD_ORDER)})", setting)
+        return [_WORD_ORDER.index(v) if v in _WORD_ORDER else float(v) for v in found]
+
+    orders = {
+        "family": list(results["family"].unique()),
+        "setting": sorted(results["setting"].unique(), key=values),
+        "variant": list(VARIANTS),
+        "model": list(MODELS),
+        "seed": sorted(results["seed"].unique()),
+    }
+    return results.sort_values(
+        list(orders), key=lambda c: pd.Index(orders[c.name]).get_indexer(c), ignore_index=True
+    )

@@ -40,9 +40,10 @@ class Setting(Value):
     @field_validator("family")
     @classmethod
     def _survives_a_spreadsheet(cls, family: str) -> str:
-        if not family[:1].isalpha() or not family.isprintable() or len(family) > 60:
+        family = " ".join(family.split())
+        if not family[:1].isalpha() or len(family) > 60:
             raise ValueError("a study's name starts with a letter, and has at most 60 characters")
-        return family.strip()
+        return family
 
     @property
     def label(self) -> str:

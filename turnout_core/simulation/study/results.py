@@ -3,17 +3,19 @@
 import io
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import filelock
+import numpy as np
 import pandas as pd
 
 from turnout_core.errors import DataError
 from turnout_core.export import csv_bytes
-from turnout_core.simulation.study.columns import COLUMNS, RESULTS_VERSION
+from turnout_core.simulation.study.columns import COLUMNS, RESULTS_VERSION, in_order
 from turnout_core.simulation.study.plan import MODELS, VARIANTS
 from turnout_core.simulation.study.tasks import IDENTITY
 
@@ -67,6 +69,8 @@ class ResultsFile:
             try:
                 self._merge()
             finally:
+                with suppress(OSError):
+                    Path(lock.lock_file).unlink()
                 lock.release()
 
     def add(self, rows: list[dict[str, Any]]) -> None:
@@ -96,7 +100,7 @@ class ResultsFile:
 
 
 def results_bytes(table: pd.DataFrame, suffix: str) -> bytes:
-    table = table.sort_values(["position", *IDENTITY], ignore_index=True)
+    table = in_order(table)
     if suffix.lower() == ".parquet":
         return table.to_parquet(index=False)
     return csv_bytes(table)
@@ -105,25 +109,35 @@ def results_bytes(table: pd.DataFrame, suffix: str) -> bytes:
 def parse_results(content: bytes, name: str) -> pd.DataFrame:
     """A results table from the bytes of a Parquet or CSV file."""
     try:
-        if content.startswith(b"PAR1"):
-            table = pd.read_parquet(io.BytesIO(content))
-        else:
-            text = content.decode(json.detect_encoding(content), errors="replace")
-            separator = max(",;\t|", key=text.lstrip().partition("\n")[0].count)
-            table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
-            table = table.rename(columns=lambda column: column.strip().lower())
-            table = table.apply(lambda column: column.str.strip()).replace("", None)
-            if separator != ",":  # a spreadsheet that parts columns so may write 0,5
-                table = table.replace(r"^(-?\d+),(\d+([eE][-+]?\d+)?)$", r"\1.\2", regex=True)
+        parquet = content.startswith(b"PAR1")
+        table = pd.read_parquet(io.BytesIO(content)) if parquet else _csv(content)
+    except UnicodeDecodeError:
+        raise DataError(f"{name}: this is not UTF-8 text; save it as CSV UTF-8.") from None
     except (ValueError, OSError) as error:
         raise DataError(f"{name}: this is not a study's results ({error}).") from None
-    return _typed(table.dropna(how="all"), name)
+    table = _typed(table.dropna(how="all"), name)
+    if len(twice := table[table.duplicated(IDENTITY)]):
+        row = ", ".join(map(str, twice[IDENTITY].iloc[0]))
+        raise DataError(f"{name}, column 'seed': the fit ({row}) is there twice.")
+    return table
+
+
+def _csv(content: bytes) -> pd.DataFrame:
+    """As text, allowing for a trip through a spreadsheet or R."""
+    text = re.sub(r"\Asep=.\r?\n", "", content.decode(json.detect_encoding(content)))
+    separator = max(",;\t|", key=text.lstrip().partition("\n")[0].count)
+    table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
+    table = table.rename(columns=lambda column: column.strip().lower())
+    table = table.apply(lambda column: column.str.strip()).replace(["", "NA", "NaN"], None)
+    if separator == ",":
+        return table
+    return table.replace(r"^(-?\d+),(\d+([eE][-+]?\d+)?)$", r"\1.\2", regex=True)
 
 
 def _typed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     def refuse(column: str, bad: pd.Series, expected: str) -> None:
         if bad.any():
-            value = table.loc[bad, column].fillna("").iloc[0]
+            value = table.loc[bad, column].astype(object).fillna("").iloc[0]
             raise DataError(f"{name}, column {column!r}: {str(value)!r} is not {expected}.")
 
     if "format_version" in table:
@@ -141,7 +155,11 @@ def _typed(table: pd.DataFrame, name: str) -> pd.DataFrame:
             refuse(column, ~words.isin(["true", "false"]), "true or false")
             table[column] = words == "true"
         else:
-            numbers = pd.to_numeric(table[column], errors="coerce")
-            needed = table[column].notna() | (kind == "int64")
-            refuse(column, numbers.isna() & needed, "a number")
+            numbers = pd.to_numeric(table[column], errors="coerce").astype(np.float64)
+            # A chain that never moves has an infinite R-hat.
+            sound = numbers.notna() if column == "max_rhat" else np.isfinite(numbers)
+            refuse(column, table[column].notna() & ~sound, "a number")
+            if kind == "int64":
+                refuse(column, numbers % 1 != 0, "a whole number")
+            table[column] = table[column].astype(np.float64)  # exact, unlike `to_numeric`
     return table.astype(COLUMNS)

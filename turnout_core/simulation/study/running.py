@@ -68,8 +68,7 @@ def unfitted(plan: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
 
 def rows_of(plan: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     """The results that belong to a plan, in its order."""
-    names = [*IDENTITY, "key"]
-    return plan[[*names, "position"]].merge(results.drop(columns="position"))[results.columns]
+    return plan[[*IDENTITY, "key"]].merge(results)[results.columns]
 
 
 def _refuse_clashes(plan: pd.DataFrame, have: pd.DataFrame, name: str) -> None:

@@ -12,8 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from turnout_core.analysis.validation import LEVELS
-from turnout_core.simulation.study.columns import PARAMETERS, coverage_column
-from turnout_core.simulation.study.plan import MODELS, VARIANTS
+from turnout_core.simulation.study.columns import PARAMETERS, coverage_column, in_order
 
 RUN = ["family", "setting", "variant", "model"]
 BOOTSTRAP_SAMPLES = 4000
@@ -99,11 +98,4 @@ def recovery(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _runs(results: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
-    """Each run's fits: settings in their grid's order, then variants and models in theirs."""
-    ranks = {name: rank for names in (MODELS, VARIANTS) for rank, name in enumerate(names)}
-    ordered = results.sort_values(
-        ["position", "variant", "model", "seed"],
-        key=lambda column: column.map(ranks) if column.name in RUN else column,
-    )
-    for _, family in ordered.groupby("family", sort=False):
-        yield from family.groupby(RUN, sort=False)
+    yield from in_order(results).groupby(RUN, sort=False)

@@ -42,7 +42,7 @@ def planned(study: Study, census: Dataset) -> tuple[pd.DataFrame, dict[str, Task
     about = [people, census.dimensions, census.ordered, geography.region_column(census)]
     context = json.dumps([SIMULATOR_VERSION, MODEL_VERSION, about])
     one_seed = []
-    for position, setting in enumerate(study.settings):
+    for setting in study.settings:
         if setting.scenario.district_effects or setting.scenario.margin == "district":
             geography.district_column(census)
         if setting.scenario.aggregation_bias:
@@ -57,7 +57,6 @@ def planned(study: Study, census: Dataset) -> tuple[pd.DataFrame, dict[str, Task
                     "setting": setting.label,
                     "variant": variant,
                     "model": model,
-                    "position": position,
                     "census": census.name,
                     "scenario": json.dumps(setting.scenario.changes()),
                 }
