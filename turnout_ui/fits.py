@@ -1,12 +1,15 @@
 """Fits for pages. Nothing here waits: the page shows what is finished, and reruns when more is."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 import streamlit as st
 
+from turnout_core.errors import SpecError
 from turnout_core.inference.queue import Priority as Priority
 from turnout_core.inference.queue import Request, Status, shared_queue
 from turnout_core.inference.result import Fit
+from turnout_core.inference.settings import Sampler
 from turnout_core.kernel import entry
 from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import Run
@@ -54,7 +57,10 @@ def statuses(
 ) -> dict[str, Status]:
     """Ask for fits and draw nothing. Those that `slot` asked for last time are let go."""
     queue, owner = shared_queue(), tab().browser.token
-    found = {name: queue.request(request, owner, priority) for name, request in requests.items()}
+    found = {
+        name: _reopened(request) or queue.request(request, owner, priority)
+        for name, request in requests.items()
+    }
     slots: dict[str, set[str]] = st.session_state.setdefault("_slots", {})
     before = slots.get(slot, set())
     slots[slot] = {status.key for status in found.values()}
@@ -115,6 +121,17 @@ def flag(fits: Mapping[str, Fit]) -> None:
     notes = [note for fit in fits.values() for note in fit.diagnostics.warnings]
     for note in dict.fromkeys(notes):
         st.caption(f":material/info: {escape(note)}")
+
+
+def _reopened(request: Request) -> Status | None:
+    """A workspace's fit stands for its run, whatever the default sampler is by now."""
+    for fit in state.desk().fits:
+        if fit.data is request.data and request.sampler == Sampler():
+            with suppress(SpecError):
+                wanted = request.spec.resolve(fit.data), request.seed, request.engine
+                if (fit.spec, fit.seed, fit.engine) == wanted:
+                    return Status(fit.key, "done", fit.diagnostics.verdict, 1.0, fit)
+    return None
 
 
 def _request(run: Run) -> Request:

@@ -15,6 +15,7 @@ from typing import Any
 import streamlit as st
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.inference.result import Fit
 from turnout_core.runs import Run
 
 COOKIE = "turnout_visitor"
@@ -25,13 +26,19 @@ OWN_PREFIX = "own-"
 
 @dataclass
 class Desk:
-    """One dataset with its runs and view controls. `id` is a built-in name, or random."""
+    """One dataset with its runs and view controls. `id` is a built-in name, or random.
+
+    `fits` came from a workspace file, which anyone can forge, so they stay on this desk and out of
+    the shared queue and store. `boundaries` is the Map page's uploaded file.
+    """
 
     id: str
     data: Dataset
     runs: tuple[Run, ...]
     recipe: Mapping[str, Any] | None = None
     view: dict[str, list[str]] = field(default_factory=dict)
+    fits: tuple[Fit, ...] = ()
+    boundaries: Any = None
 
     @property
     def own(self) -> bool:
