@@ -22,7 +22,11 @@ def test_three_us_files_to_turnout_by_education(visit, data_dir):
         upload(analyst, kind, data_dir / f"us-2016/{name}.csv")
     use = page.get_by_role("button", name="Use this data").first
     expect(use).to_be_disabled()
-    analyst.choose("Who votes", "voted_self")
+    outcome = page.get_by_role("combobox", name="Who votes")
+    outcome.scroll_into_view_if_needed()  # scrolling closes an open list
+    analyst.settle(fits=False)
+    outcome.fill("voted_self")
+    page.get_by_role("option", name="voted_self", exact=True).click()
     expect(page.get_by_role("status").or_(page.get_by_role("alert"))).to_contain_text(
         ["48,941 respondents"]
     )

@@ -41,7 +41,11 @@ def preview(form: Form) -> None:
         rows = table.rows.iloc[:100, :200]
         headings = {c: f"{c} → {roles[c]}" if c in roles else c for c in rows}
         shown = rows.set_axis([f"c{i}" for i in range(len(headings))], axis=1)
-        config: dict[str, Any] = dict(zip(shown.columns, headings.values(), strict=True))
+        longest = shown.head(5).map(len).max().clip(upper=30)
+        config = {
+            name: st.column_config.TextColumn(heading, width=24 + 7 * max(len(heading), int(size)))
+            for (name, size), heading in zip(longest.items(), headings.values(), strict=True)
+        }
         st.dataframe(
             shown,
             height=(min(len(rows), 5) + 1) * 30 + 3,

@@ -98,7 +98,7 @@ def columns(form: Form, reading: Reading, nothing: str) -> None:
 
     def box(name: str) -> None:
         form.select(
-            f"Column for {escape(name)}",
+            f"Column for {escape(name.replace('_', ' '))}",
             f"column:{name}",
             form.part.table.columns,
             "The column of this file that holds this dimension. Ages in years are put into bands.",

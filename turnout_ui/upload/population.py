@@ -7,6 +7,7 @@ import streamlit as st
 from turnout_core.data.reading import edits, words
 from turnout_core.data.reading.assembly import Reading
 from turnout_core.data.reading.matching import recoding
+from turnout_core.data.reading.report import shorten
 from turnout_core.data.reading.reshape import PEOPLE
 from turnout_core.errors import DataError
 from turnout_ui import page
@@ -47,7 +48,7 @@ def show(form: Form, draft: Draft, reading: Reading) -> None:
     order.multiselect(
         "Order",
         categories,
-        placeholder=", ".join(categories[:6]),
+        placeholder=shorten(", ".join(categories), 55),
         help="Pick categories from first to last, if they have a natural order. The rest follow.",
         **form.bound(
             f"order:{column}",

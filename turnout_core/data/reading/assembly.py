@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 from turnout_core.data.checks import listing
 from turnout_core.data.dataset import Dataset, Margin, Survey
 from turnout_core.data.groups import is_grouping
-from turnout_core.data.reading import decoding, matching, survey, words
+from turnout_core.data.reading import matching, survey, words
 from turnout_core.data.reading.files import Source
+from turnout_core.data.reading.loading import load_all, tables
 from turnout_core.data.reading.margin import read_margin
 from turnout_core.data.reading.parts import MarginPart, Part, PopulationPart, SurveyPart
 from turnout_core.data.reading.population import read_population
 from turnout_core.data.reading.recipe import Recipe
 from turnout_core.data.reading.report import Finding, Log
-from turnout_core.data.reading.table import Table, load_table
 from turnout_core.errors import DataError, TurnoutError
 
 Named = TypeVar("Named", Survey, Margin)
@@ -96,15 +96,13 @@ def check(files: Files, recipe: Recipe) -> Reading:
         [MarginPart(s, c, Log(s.name)) for s, c in zip(files.margins, recipe.margins, strict=True)],
     )
     _attach_selection(reading, files.selection)
-    for part in reading.parts:
-        _load(part)
-    _settle_code_pages(reading.parts)
+    load_all(reading.parts)
     population = reading.population
     if population.table is not None:
         others = reading.parts[1:]
         wanted = [*recipe.dimensions, *(n for p in others for n in p.choices.columns.values() if n)]
         with population.log.catching():
-            polls, results = _tables(reading.surveys), _tables(reading.margins)
+            polls, results = tables(reading.surveys), tables(reading.margins)
             read_population(population, population.table, polls, results, wanted, recipe.order)
     _read_surveys(reading)
     for part in reading.margins:
@@ -114,10 +112,6 @@ def check(files: Files, recipe: Recipe) -> Reading:
     if not reading.errors:
         _assemble(reading)
     return reading
-
-
-def _tables(parts: Sequence[Part[Any]]) -> list[Table]:
-    return [part.table for part in parts if part.table is not None]
 
 
 def _attach_selection(reading: Reading, source: Source | None) -> None:
@@ -134,45 +128,6 @@ def _attach_selection(reading: Reading, source: Source | None) -> None:
     sheet = choices.sheet if words.find(choices.sheet or "", source.sheets()) else None
     own = choices.replace(sheet=sheet, weight=None, first_percent=None)
     reading.selection = SurveyPart(source, own, log)
-
-
-def _load(part: Part[Any], encoding: str | None = None) -> None:
-    choices = part.choices.replace(encoding=encoding) if encoding else part.choices
-    with part.log.catching():
-        table = load_table(part.source, choices, nested=not isinstance(part, SurveyPart))
-        part.table = part.long = table
-        part.log.findings[:] = [
-            *(f for f in part.log.findings if f.level == "error"),
-            *table.findings,
-        ]
-
-
-def _settle_code_pages(parts: Sequence[Part[Any]]) -> None:
-    """Where two code pages fit a file, the other files' labels decide; failing that, say so."""
-
-    def accented(table: Table) -> set[str]:
-        found = (label for labels in table.labels.values() for label in labels)
-        return {label for label in [*found, *map(words.key, table.columns)] if not label.isascii()}
-
-    for part in parts:
-        if part.table is None or part.table.rival is None:
-            continue
-        sure = set().union(*(accented(table) for table in _tables(parts) if table.rival is None))
-        rival = part.table.rival
-        ours = accented(part.table)
-        _load(part, rival)
-        theirs = accented(part.table)
-        if len(theirs & sure) > len(ours & sure):
-            continue
-        _load(part)
-        if ours != theirs and not (ours - theirs) & sure:
-            example = min(ours - theirs)
-            other = example.encode("cp1252", "replace").decode(rival, "replace")
-            cause = (
-                f"read as Windows Western text. If {example!r} should be {other!r}, choose "
-                f'{decoding.ENCODINGS[rival]} ("encoding": "{rival}" in a recipe).'
-            )
-            part.log.add("warning", cause)
 
 
 def _read_surveys(reading: Reading) -> None:
