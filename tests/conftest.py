@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import turnout_core as tc
+from tests.small import small_dataset
 
 
 def _folder(variable):
@@ -60,3 +61,8 @@ def estonia_fit(estonia):
 @pytest.fixture(scope="session")
 def demo_fit(demo):
     return cache(lambda model, **options: tc.fit(demo, tc.ModelSpec(model, **options)))
+
+
+@pytest.fixture(scope="session")
+def small():
+    return small_dataset()

@@ -61,13 +61,7 @@ def pymc_target(inputs: Inputs, progress: OnProgress) -> Target:
     nutpie = compat.nutpie()
     from turnout_core.models.statement import build_model
 
-    statement = build_model(inputs)
-    model = nutpie.compile_pymc_model(statement.model, var_names=list(statement.outputs.values()))
-
-    def named(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        return {name: columns[output] for name, output in statement.outputs.items()}
-
-    return Target(model, named, low_rank=True)
+    return Target(nutpie.compile_pymc_model(build_model(inputs)), dict, low_rank=True)
 
 
 ENGINES = {"fast": fast_target, "pymc": pymc_target}
