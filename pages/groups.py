@@ -1,0 +1,20 @@
+"""Who stayed home: segments ranked, two groups compared, and shares of the voters."""
+
+from turnout_ui import fits, groups, page, view
+
+PARTS = {
+    "rank": ("Rank segments", groups.ranking),
+    "two": ("Compare two groups", groups.two_groups),
+    "shares": ("Share of voters", groups.shares),
+}
+
+data = page.start("Who stayed home?", "Find the non-voters, and weigh one group against another.")
+part = view.choice(
+    "Question",
+    {name: label for name, (label, _) in PARTS.items()},
+    key="question",
+    help="Rank many segments, compare two groups of your own, or see who makes up the voters.",
+    buttons=True,
+    label_visibility="collapsed",
+)
+PARTS[part][1](data, fits.finished())

@@ -1,0 +1,1 @@
+"""Shapes to draw regions as: bundled tile maps, or a user's GeoJSON. Nothing uses the network."""
