@@ -8,7 +8,8 @@ from pytensor.gradient import disconnected_grad
 
 from turnout_core.models.mixture import LOG_SPACING, NODES
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_ROOTS, _PLAIN = np.polynomial.legendre.leggauss(32)
+_NODES, _WEIGHTS = ((_ROOTS + 1) / 2) ** 2, _PLAIN * (_ROOTS + 1) / 2  # on (0, 1), dense near 0
 _REACH = 7.0  # in standard deviations; the integrand beyond is negligible
 
 
@@ -26,11 +27,11 @@ def bivariate_cdf(h: Any, k: Any, rho: Any) -> Any:
     high = disconnected_grad(pt.sqrt(pt.maximum(low, 0) ** 2 + _REACH**2))
     steepest = disconnected_grad(pt.clip(-h * rho / (rho**2 + 1e-9), low, high))
     total = 0.0
-    for start, end in ((low, steepest), (steepest, high)):
-        half = ((end - start) / 2)[..., None]
-        u = start[..., None] + half * (_NODES + 1)
+    for end, direction in ((low, -1), (high, 1)):
+        length = (end - steepest)[..., None]
+        u = steepest[..., None] + length * _NODES
         given = cdf((h[..., None] + rho[..., None] * u) / pt.sqrt(1 - rho[..., None] ** 2))
-        total += (half * _WEIGHTS * pt.exp(-(u**2) / 2) * given).sum(axis=-1)
+        total += direction * (length * _WEIGHTS * pt.exp(-(u**2) / 2) * given).sum(axis=-1)
     return total / np.sqrt(2 * np.pi)
 
 

@@ -145,5 +145,6 @@ def build_model(inputs: Inputs) -> Any:
         for p, poll in enumerate(inputs.polls):
             cuts = _cutpoints(poll, spec.priors.cutpoint_scale)
             total += _answer_likelihood(poll, eta + bias[p], cuts, tail)
-        pm.Potential("data", pm.Deterministic("log_likelihood", total))
+        pm.Deterministic("log_likelihood", total)
+        pm.Potential("data", total)
     return model

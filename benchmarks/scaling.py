@@ -1,0 +1,78 @@
+"""How cost grows with the table, as ratios within one run; and the 2016 US election.
+
+python -m benchmarks.scaling      # TURNOUT_DATA_DIR holds estonia-2023/ and us-2016/
+"""
+
+import dataclasses
+import os
+import resource
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import turnout_core as tc
+from turnout_core.kernel.build.problem import Problem
+from turnout_core.models.inputs import prepare
+from turnout_core.simulation import Scenario, simulate
+
+REGION = "municipality"
+
+
+def with_regions(data: tc.Dataset, regions: int) -> tc.Dataset:
+    """A census that repeats the real regions, under new names, until it has this many."""
+    real = [cells for _, cells in data.population[[*data.dimensions, "N"]].groupby(REGION)]
+    copies = [real[r % len(real)].assign(**{REGION: f"R{r}"}) for r in range(regions)]
+    census = tc.Dataset("copies", pd.concat(copies), dimensions=data.dimensions)
+    totals = census.groups([REGION])[1].rename(columns={"population": "eligible"})
+    margin = tc.Margin(REGION, (REGION,), totals.assign(voters=0))
+    return dataclasses.replace(census, margins=(margin,))
+
+
+def gradient_seconds(data: tc.Dataset, model: str) -> float:
+    problem = Problem(prepare(data, tc.ModelSpec(model).resolve(data)))
+    x, times = problem.initial_point(1), []
+    for _ in range(500):
+        started = time.perf_counter()
+        problem.log_density(x)
+        times.append(time.perf_counter() - started)
+    return float(np.median(times))
+
+
+def report(name: str, fit: tc.Fit) -> None:
+    figures, margin = fit.diagnostics, fit.data.margins[0]
+    both = fit.margin(*margin.by).merge(margin.table)
+    miss = (both["mean"] - both["voters"] / both["eligible"]).abs().max()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(
+        f"{name}: {len(fit.data.population):,} cells, converged {figures.converged} in "
+        f"{figures.seconds:.1f} s, worst miss of a count {miss:.5f}, peak so far {peak:.2f} GB",
+        flush=True,
+    )
+
+
+def main() -> None:
+    estonia = tc.load_dataset("estonia-2023")
+    tc.fit(estonia, tc.ModelSpec("BP"), cache=False)
+    us = Path(os.environ["TURNOUT_DATA_DIR"]) / "us-2016"
+    files = (us / "population.csv", [us / "survey.csv"], [us / "voters.csv"])
+    voted = tc.read_dataset(*files, outcome="voted_self")
+    report("US, PM", tc.fit(voted, tc.ModelSpec("PM"), cache=False))
+
+    def world(regions: int, respondents: int) -> tc.Dataset:
+        return simulate(with_regions(estonia, regions), Scenario(sample_size=respondents), 1)
+
+    base, cells, respondents = world(24, 1192), world(240, 1192), world(24, 11920)
+    for model in ("PM", "FS"):
+        one, wide, deep = (gradient_seconds(d, model) for d in (base, cells, respondents))
+        print(
+            f"{model} gradient: {one * 1e6:.0f} µs; ten times the cells {wide / one:.1f}×; "
+            f"ten times the respondents {deep / one:.1f}×",
+            flush=True,
+        )
+    report("500 regions, PM", tc.fit(world(500, 1192), tc.ModelSpec("PM"), cache=False))
+
+
+if __name__ == "__main__":
+    main()

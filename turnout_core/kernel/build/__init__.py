@@ -1,0 +1,1 @@
+"""Plain NumPy that lays a model's inputs out for the kernel. Nothing here is compiled."""
