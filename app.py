@@ -6,6 +6,7 @@ import streamlit as st
 
 from turnout_ui import shell
 
+PAGES = Path(__file__).parent / "pages"
 SECTIONS = {
     "Results": [
         ("turnout", "Turnout", "how_to_vote"),
@@ -30,9 +31,13 @@ shell.dress()
 current = st.navigation(
     {
         section: [
-            st.Page(path, title=title, icon=f":material/{icon}:", default=name == "turnout")
+            st.Page(
+                PAGES / f"{name}.py",
+                title=title,
+                icon=f":material/{icon}:",
+                default=name == "turnout",
+            )
             for name, title, icon in pages
-            if (path := Path(__file__).parent / "pages" / f"{name}.py").is_file()
         ]
         for section, pages in SECTIONS.items()
     },

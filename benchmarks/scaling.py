@@ -59,6 +59,11 @@ def main() -> None:
     files = (us / "population.csv", [us / "survey.csv"], [us / "voters.csv"])
     voted = tc.read_dataset(*files, outcome="voted_self")
     report("US, PM", tc.fit(voted, tc.ModelSpec("PM"), cache=False))
+    steps = ["No", "Undecided", "Probably", "Yes, definitely"]
+    early = {"I already voted (early or absentee)": steps[-1]}
+    recipe = {"surveys": [{"scale": steps, "voting_from": "Probably", "answers": early}]}
+    intent = tc.read_dataset(*files, outcome="intent", recipe=recipe)
+    report("US, PM, ordinal", tc.fit(intent, tc.ModelSpec("PM"), cache=False))
 
     def world(regions: int, respondents: int) -> tc.Dataset:
         return simulate(with_regions(estonia, regions), Scenario(sample_size=respondents), 1)

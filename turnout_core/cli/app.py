@@ -1,5 +1,6 @@
 """`turnout app`: serve the app, from a checkout or from a wheel."""
 
+import logging
 import socket
 from typing import Annotated, Any
 
@@ -28,6 +29,10 @@ def app_command(
     typer.echo(f"Turnout Lab is starting at http://{shown}:{port} (Ctrl+C stops it)")
     if host not in ("localhost", "127.0.0.1", "::1"):
         typer.echo("Anyone who can reach this machine can use it: there is no login.", err=True)
+
+    log = logging.getLogger("turnout_core")  # a line for each fit, and any failure
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
 
     from streamlit import net_util
     from streamlit.runtime.pages_manager import PagesManager

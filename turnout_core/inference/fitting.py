@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import threading
 import time
 import warnings
@@ -22,6 +23,7 @@ from turnout_core.models.variables import variables
 #: Raise this when a change gives the same spec another posterior, so that old fits are not reused.
 MODEL_VERSION = 1
 DEFAULT_SAMPLER = Sampler()
+_log = logging.getLogger(__name__)
 
 
 def fit_key(
@@ -87,6 +89,7 @@ def fit(
         target = ENGINES[engine](inputs, checked)
         posterior, stats, figures = sample(inputs, target, sampler, int(seed), checked)
         seconds = time.perf_counter() - started
+        _log.info("Fitted %s in %.1f s (%s)", spec.model, seconds, key[:8])
         model = variables(data, spec)
         verdict = diagnose(data, model, figures, stats["diverging"], seconds, inputs.warnings)
         return Fit(data, spec, sampler, int(seed), engine, key, posterior, stats, verdict)
