@@ -31,8 +31,7 @@ def ranking_chart(
     if counts:
         figure.update_xaxes(rangemode="tozero", tickformat=",")
     side = figure.layout.xaxis.side
-    right = 0.84 if "agreement" in table else 1
-    figure.update_layout(xaxis_domain=[0, right - 0.27 * bool(top)])
+    figure.update_layout(xaxis_domain=[0, 0.68 if top else 1])
     row = style.positions(labels, names)
     if top:
         runs = style.run_colours(table["run"], colours)
@@ -47,19 +46,20 @@ def ranking_chart(
                 hoverinfo="text",
             )
         axis = style.value_axis(f"Chance of top {top}", range=[0, 1.04], side=side)
-        axis |= {"domain": [right - 0.22, right], "anchor": "y", "tickvals": [0, 0.5, 1]}
+        axis |= {"domain": [0.75, 1], "anchor": "y", "tickvals": [0, 0.5, 1]}
         figure.update_layout(xaxis2=axis, barmode="overlay")
     if "agreement" in table:
         verdicts = table.drop_duplicates("rank")["agreement"]
         figure.update_layout(
+            margin_r=116,
             annotations=[
                 {
-                    **{"xref": "paper", "x": right + 0.01, "xanchor": "left", "y": y},
+                    **{"xref": "paper", "x": 1, "xshift": 8, "xanchor": "left", "y": y},
                     **{"showarrow": False, "font": {"size": 12}},
                     "text": f"✓ {verdict}" if verdict == AGREE else f"<b>{verdict}</b>",
                 }
                 for y, verdict in enumerate(verdicts)
-            ]
+            ],
         )
     return figure
 

@@ -65,6 +65,6 @@ def _runs(data: "Dataset", models: list[str] | None) -> "list[Run]":
     if not (runs := list(opening_runs(data))):
         raise DataError("A report needs a poll (--survey), official results (--margin) or both.")
     if [run.spec.model for run in runs] != ["PM", "FS"]:
-        names = " and ".join(run.name for run in runs)
-        typer.echo(f"Note: these data do not allow both PM and FS; reporting {names}.", err=True)
+        kept = " and ".join(run.name for run in runs)
+        typer.echo(f"Note: these data do not allow both PM and FS; reporting {kept}.", err=True)
     return runs

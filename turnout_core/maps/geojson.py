@@ -150,4 +150,6 @@ def _ring(points: Any) -> np.ndarray:
 def _label(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return ""
+    if isinstance(value, float) and value.is_integer():  # codes that a GIS kept as reals
+        value = int(value)
     return words.clean(str(value).encode(errors="replace").decode())[:200]

@@ -31,7 +31,7 @@ def findings(fits: Fits) -> list[tuple[str, str]]:
     """Each finding, after a word or two that name its subject."""
     data = tables.dataset_of(fits)
     found = [("Overall", _overall(fits))]
-    found += [(data.label(c), extremes(compare_margins(fits, [c]), [c])) for c in data.dimensions]
+    found += [(data.label(column), _by_column(fits, column)) for column in data.dimensions]
     ranked = segments.rank_segments(fits, tables.segment_columns(data))
     found.append(("Who stayed home", segments.describe_ranking(ranked, "non-voters")))
     found.append(("Choice of model", " ".join(disagreement(fits)[:2])))
@@ -64,6 +64,23 @@ def _overall(fits: Fits) -> str:
     if data.surveys:
         words += f" In the poll, {overall_claimed(data):.1%} say they vote."
     return words
+
+
+def _by_column(fits: Fits, column: str) -> str:
+    """An estimate that official results contradict must not stand without them."""
+    table = compare_margins(fits, [column])
+    words = extremes(table, [column])
+    if "official" not in table:
+        return words
+    error = table["mean"] - table["official"]
+    by_all = scorecard.missed(table, "official").groupby(table[column]).transform("all")
+    if not (misses := error[by_all].abs()).max() >= comparison.NOTABLE_GAP:
+        return words
+    worst = table.loc[misses.idxmax()]
+    return (
+        f"{words} Official results disagree, most of all for {worst[column]}, whose official "
+        f"turnout is {worst['official']:.0%}."
+    ).strip()
 
 
 def _trust(views: Mapping[str, pd.DataFrame]) -> str:

@@ -14,7 +14,7 @@ from turnout_core.charts.style import run_colours
 from turnout_core.report import findings, sections, tables
 from turnout_core.report.tables import Fits, Kind, Sheet
 
-_FORMS = {"share": ".1%", "count": ",.0f", "number": ".3f", "whole": ".0f", "text": ""}
+_FORMS = {"share": ".1%", "count": ",.0f", "number": ".3f", "whole": ".0f"}
 _FONT = {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "color": "#1c2330"}
 
 
@@ -57,9 +57,10 @@ def _block(block: sections.Block) -> dict[str, Any]:
                 for row in block.rows.to_dict("records")
             ],
         }
-    block.update_layout(width=sections.WIDTH, font=_FONT)
+    block.update_layout(width=sections.WIDTH, font=_FONT, legend_font_size=12)
+    block.update_xaxes(title_font_size=12, tickfont_size=11)
     return {"kind": "figure", "json": block.to_json(), "height": block.layout.height}
 
 
 def _cell(value: Any, kind: Kind) -> str:
-    return "–" if pd.isna(value) else format(value, _FORMS[kind])
+    return "–" if pd.isna(value) else format(value, _FORMS.get(kind, ""))

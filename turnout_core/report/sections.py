@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -26,7 +27,7 @@ MAX_CATEGORIES = 120
 _CHART_ROWS = 24
 _TABLE_RUNS = 3
 Colours = Mapping[str, str]
-Block = str | go.Figure | Sheet
+Block: TypeAlias = str | go.Figure | Sheet
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def _side_by_side(table: pd.DataFrame, column: str, label: str) -> list[Sheet]:
             ]
             columns[f"run{number}"] = (
                 name + " (not converged)" * (not own["converged"].all()),
-                "text",
+                "figures",
             )
         columns |= {"official": ("Official", "share"), "truth": ("Truth", "share")}
         sheets.append(Sheet(label, "", wide, columns))
@@ -141,7 +142,7 @@ def _comparison(fits: Fits) -> Section:
     blocks: list[Block] = [
         " ".join(findings.disagreement(fits)),
         f"These groups differ most. {sheet.note}",
-        Sheet(sheet.title, "", rows, columns | {"gap_points": ("Gap, points", "text")}),
+        Sheet(sheet.title, "", rows, columns | {"gap_points": ("Gap, points", "figures")}),
         *(comparison.FS_ASSUMPTIONS if "FS" in models else ()),
     ]
     return Section(" beside ".join(models) if len(set(models)) > 1 else sheet.title, blocks)

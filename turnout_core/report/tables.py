@@ -19,7 +19,8 @@ from turnout_core.runs import differences
 from turnout_core.workspace.contents import installed_version
 
 Fits = Mapping[str, Fit]
-Kind = Literal["text", "share", "count", "number", "whole"]
+#: `figures` are numbers already put in words, such as an estimate with its interval.
+Kind = Literal["text", "figures", "share", "count", "number", "whole"]
 Columns = Mapping[str, tuple[str, Kind]]
 
 _PACKAGES = ("turnout-lab", "numpy", "numba", "nutpie", "pymc", "arviz", "pandas", "plotly")
