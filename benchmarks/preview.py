@@ -51,16 +51,17 @@ _WATCH = """() => {
 def random_priors(fit: tc.Fit, rng: np.random.Generator) -> tc.Priors:
     """A preset with one or two of its priors moved."""
     points, response = terms.PointsScale.of(fit.data), terms.ResponseScale.of(fit)
+    preset = "paper" if rng.random() < 0.7 else "flat"
+    overreporting = points.skewed_prior if preset == "paper" else points.prior
     moved = {
         "rho": terms.correlation(rng.uniform(-0.6, 0.9), rng.uniform(0, 30)),
-        "overreporting": points.prior(rng.uniform(0, 20), rng.uniform(2, 12)),
+        "overreporting": overreporting(rng.uniform(0, 15), rng.uniform(2, 12)),
         "selection_intercept": response.prior(rng.uniform(0.02, 0.3), rng.uniform(0.1, 1)),
         "effect_scale": terms.effect_scale(rng.uniform(0.2, 2)),
         "selection_effect_scale": terms.effect_scale(rng.uniform(0.2, 2)),
     }
     names = rng.choice(list(moved), rng.integers(1, 3), replace=False, p=[0.3, 0.3, 0.2, 0.1, 0.1])
-    preset = PRESETS["paper" if rng.random() < 0.7 else "flat"]
-    return preset.replace(**{str(name): moved[name] for name in names})
+    return PRESETS[preset].replace(**{str(name): moved[name] for name in names})
 
 
 def against_refits(bases: list[tc.Fit], count: int) -> pd.DataFrame:

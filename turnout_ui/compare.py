@@ -123,7 +123,8 @@ def poll_excess(data: Dataset, pair: Mapping[str, Fit]) -> None:
         "Who was sampled: the respondents come from groups that vote more. Who chose to answer: "
         "within a group, voters are likelier to take part. Over-reporting: respondents who stay "
         "home say that they vote. The data pin the sum of the last two; how FS divides it leans "
-        "on its priors."
+        "on its priors. Over-reporting adds less here than on the Priors page, since fewer of the "
+        "respondents than of the population are non-voters."
     )
 
 

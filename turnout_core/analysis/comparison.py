@@ -94,7 +94,12 @@ def full_labels(table: pd.DataFrame) -> pd.Series:
     """Each row's group, with its table where the group's own name would not be enough."""
     if table["table"].nunique() == 1:
         return table["group"]
-    return table["group"] + " (" + table["table"] + ")"
+    return pd.Series(map(qualified, table["group"], table["table"]), table.index)
+
+
+def qualified(group: str, table: str) -> str:
+    """Such as "Other (Nationality)"; but "Basic education" already says what it is."""
+    return group if table.casefold() in group.casefold() else f"{group} ({table})"
 
 
 def summary(table: pd.DataFrame, names: tuple[str, str] = ("PM", "FS")) -> list[str]:

@@ -11,6 +11,7 @@ The parts are the steps between them. They follow the order of events, and would
 """
 
 import dataclasses
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from scipy.special import ndtr
 
 from turnout_core.analysis.answers import REPLICATIONS, answer_chances
 from turnout_core.analysis.margins import known_turnout, margin_with_draws
+from turnout_core.analysis.priors.wording import signed
 from turnout_core.analysis.validation import thinned
 from turnout_core.data.dataset import Survey
 from turnout_core.data.groups import group_index
@@ -72,10 +74,22 @@ def split_excess(fit: Fit, poll: str | None = None) -> Excess:
     return Excess(survey.claimed_turnout, actual, "official" in total, table)
 
 
-def _four_ways(fit: Fit, survey: Survey) -> np.ndarray:
+def respondent_cells(fit: Fit, survey: Survey) -> tuple[pd.DataFrame, np.ndarray]:
+    """The cells of the fit's dimensions that the poll reached, and the respondents in each."""
     columns = [*(fit.spec.dimensions or ()), *(fit.spec.selection_dimensions or ())]
     cell, cells = group_index(survey.table, list(dict.fromkeys(columns)))
-    share = np.bincount(cell, survey.table["count"]) / survey.respondents
+    return cells, np.bincount(cell, survey.table["count"])
+
+
+def claiming(fit: Fit, survey: Survey, cells: pd.DataFrame) -> Iterator[np.ndarray]:
+    """For one draw after another, each cell's chance that a respondent says they vote."""
+    for chances in answer_chances(fit, survey, cells):
+        yield chances[:, survey.voting_from if chances.shape[1] > 2 else 1 :].sum(axis=1)
+
+
+def _four_ways(fit: Fit, survey: Survey) -> np.ndarray:
+    cells, asked = respondent_cells(fit, survey)
+    share = asked / asked.sum()
     turnout = fit.poststratifier()
     draws = thinned(turnout.draws, REPLICATIONS)
     truthful = dataclasses.replace(
@@ -83,16 +97,10 @@ def _four_ways(fit: Fit, survey: Survey) -> np.ndarray:
         spec=fit.spec.replace(overreporting=False),
         posterior={k: v for k, v in fit.posterior.items() if not k.startswith("cutpoints[")},
     )
-
-    def saying_yes(model: Fit) -> list[float]:
-        return [
-            share @ chances[:, survey.voting_from if chances.shape[1] > 2 else 1 :].sum(axis=1)
-            for chances in answer_chances(model, survey, cells)
-        ]
-
+    voting, claimed = ([share @ yes for yes in claiming(f, survey, cells)] for f in (truthful, fit))
     everyone = margin_with_draws(fit, [])[1][draws, 0]
     alike = ndtr(turnout.predictor(draws, cells)) @ share
-    return np.column_stack([everyone, alike, saying_yes(truthful), saying_yes(fit)])
+    return np.column_stack([everyone, alike, voting, claimed])
 
 
 def explain(excess: Excess, name: str) -> str:
@@ -103,8 +111,8 @@ def explain(excess: Excess, name: str) -> str:
         OVERREPORTED: "over-reporting",
     }
     parts = [
-        f"{100 * row['mean']:.1f} ({100 * row['q05']:.1f} to {100 * row['q95']:.1f}) "
-        f"to {words[row['part']]}"
+        "{} ({} to {}) to ".format(*(signed(100 * row[key], 1) for key in ("mean", "q05", "q95")))
+        + words[row["part"]]
         for row in excess.parts.to_dict("records")
         if row["part"] in words
     ]

@@ -24,7 +24,9 @@ def gap_chart(
     )
     figure = intervals(long, ["group"], colours)
     gaps = [
-        f"<b>{points:+z.1f}</b> points · {voters:+z,.0f} voters".replace("-", "−")
+        f"<b>{points:+z.1f}</b> points · {voters:+z,.0f} voters".replace("-", "−").replace(
+            "+0.0<", "0.0<"
+        )
         for points, voters in zip(table["gap_points"], table["gap_voters"], strict=True)
     ]
     # Plotly draws an axis only if a trace uses it.

@@ -21,7 +21,7 @@ TITLES = {
     "selection_intercept": "Response rate",
 }
 _RATES = (0.001, 0.01, 0.1, 0.5, 0.9)
-_ROW = 70
+_ROW = 82
 
 
 class Row(NamedTuple):
@@ -52,7 +52,7 @@ def prior_and_posterior(name: str, rows: Sequence[Row], ends: tuple[float, float
         for curve, filled in ((row.posterior, True), (row.prior, False)):
             if curve is not None:
                 x, density = curve
-                height = 0.52 * (density / peak if len(x) > 1 else density)
+                height = 0.54 * (density / peak if len(x) > 1 else density)
                 traces.append(_outline(x, floor, height, row.colour, filled))
         notes.append(
             {
@@ -116,7 +116,8 @@ def pair_plot(table: pd.DataFrame, colours: Mapping[str, str] | None = None) -> 
 
 def sweep_chart(table: pd.DataFrame, colour: str, reference_colour: str) -> go.Figure:
     """A panel for each group of `sweep_table`, with PM as a level line."""
-    titles, traces = [], []
+    titles: list[str] = []
+    traces = []
     for group, rows in table.groupby("group", observed=True):
         rho, first = rows["rho"].to_numpy(), not titles
 

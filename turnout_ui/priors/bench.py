@@ -54,7 +54,7 @@ class Bench:
 
     @property
     def changed(self) -> bool:
-        return self.spec != self.run.spec.resolve(self.data)
+        return self.spec.priors != self.translator.start
 
     @property
     def colours(self) -> dict[str, str]:
@@ -121,6 +121,7 @@ def your_posterior(bench: Bench) -> Posterior | None:
             _say("orange", "Needs a refit", f"No preview, as {refusal or 'the fit is gone'}.")
             return None
         _say("green", "Exact fit", "The model was fitted with your priors.")
+    st.session_state["_last_exact"] = (bench.data.fingerprint, run, bench.spec)
     return Posterior.exact(refit)
 
 
@@ -148,13 +149,16 @@ def _alike(bench: Bench) -> list[Fit]:
 
 
 def _longer(bench: Bench) -> dict[str, fits.Status]:
-    """Ask, in the background, for long fits under the run's own priors and under flat ones."""
+    """Ask for long fits under the run's priors, flat ones, and those of the latest refit."""
     run, base = bench.run, bench.finished.get(bench.run.name)
     specs = {}
     if base is not None and base.diagnostics.converged and run.engine == "fast":
         values = sum(array[0, 0].size for array in base.posterior.values())
         if base.diagnostics.seconds <= MAX_SECONDS_TO_LENGTHEN and values <= MAX_VALUES_TO_LENGTHEN:
             specs = {"own": run.spec, "flat": run.spec.replace(priors="flat")}
+            *whose, latest = st.session_state.get("_last_exact", [None])
+            if whose == [bench.data.fingerprint, run]:
+                specs["latest"] = latest
     requests = {n: Request(bench.data, s, run.seed, sampler=LONG_SAMPLER) for n, s in specs.items()}
     return fits.statuses(requests, slot="longer fits", priority=fits.Priority.BACKGROUND)
 
@@ -163,7 +167,9 @@ def prepare_previews(bench: Bench) -> None:
     """Do before the first drag whatever would slow it. Call it last: it takes a moment."""
 
     def prepare() -> None:
-        for fit in _alike(bench):
+        ready: set[str] = st.session_state.setdefault("_prepared", set())
+        for fit in (fit for fit in _alike(bench) if fit.key not in ready):
+            ready.add(fit.key)
             one_way_draws(fit)
             if fit.spec.model == "FS":
                 response_draws(fit)

@@ -1,5 +1,7 @@
 """The other views of the Priors page: the sweep, power-scaling, the ridge and the prior check."""
 
+from typing import Any
+
 import streamlit as st
 
 from turnout_core.analysis.priors import curves, findings, power, predictive, sweep
@@ -69,8 +71,13 @@ def power_scaling(bench: Bench) -> None:
     st.markdown("\n".join(f"- {escape(sentence)}" for sentence in power.verdict(table)))
     top = max(table["prior"].max(), 4 * power.SENSITIVE)
     about = f"How far the posterior moves. From {power.SENSITIVE} up counts as sensitive."
-    bar = {"help": about, "format": "%.2f", "min_value": 0.0, "color": bench.run.colour}
-    columns = {
+    bar: dict[str, Any] = {
+        "help": about,
+        "format": "%.2f",
+        "min_value": 0.0,
+        "color": bench.run.colour,
+    }
+    columns: dict[str, Any] = {
         "quantity": "Estimate",
         "verdict": "Verdict",
         "prior": st.column_config.ProgressColumn("Moves with priors", max_value=top, **bar),
@@ -80,8 +87,8 @@ def power_scaling(bench: Bench) -> None:
     st.dataframe(table[list(columns)], hide_index=True, column_config=columns, height=460)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "This tests small changes only. A very different prior can still move an estimate "
-            "that passes: see Try priors and Sweep ρ. For your own priors, keep them as a run."
+            "This tests small changes only; for large ones see Try priors and Sweep ρ. To test "
+            "your own priors, keep them as a run."
         )
         show.download(table, name="power scaling")
 

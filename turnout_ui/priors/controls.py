@@ -19,7 +19,8 @@ _BUTTONS = {"paper": "Paper", "flat": "Flat", "calls": "Calls", "fixed": "Fixed"
 def presets(bench: Bench) -> None:
     """Buttons that set every prior at once."""
     labels = {"paper": "The paper's", "flat": "Flat"}
-    same = [p for p in labels if bench.spec.replace(priors=p).resolve(bench.data) == bench.spec]
+    priors, used = bench.spec.priors, bench.spec.priors_used()
+    same = [p for p in labels if all(getattr(PRESETS[p], n) == getattr(priors, n) for n in used)]
     now = same[0] if same and not bench.errors else None
     st.segmented_control(
         "Set all your priors to",
@@ -48,7 +49,9 @@ def edit(bench: Bench, name: str) -> None:
             partial(_change_form, bench, name),
         ),
     )
-    form = "own" if shown.form in PRESETS else shown.form
+    form = shown.form
+    if form in PRESETS:
+        form = settings.form_of(getattr(PRESETS[form], name))
 
     def change(position: int, value: float) -> None:
         # Read afresh: another control's callback may have run since this one was drawn.

@@ -13,6 +13,7 @@ from turnout_core.analysis.priors.terms import ResponseScale
 from turnout_core.analysis.priors.wording import NAMES, estimate_in_words
 from turnout_core.charts.intervals import intervals
 from turnout_core.charts.priors import Row, prior_and_posterior
+from turnout_core.lru import SizedCache
 from turnout_core.models.priors import Priors
 from turnout_ui import page, show, state, view
 from turnout_ui.priors import controls, lessons
@@ -20,6 +21,7 @@ from turnout_ui.priors.bench import Bench, prepare_previews, your_posterior
 from turnout_ui.text import escape
 
 MAX_ROWS = 60
+_default_columns: SizedCache[str] = SizedCache(1000)
 _CARDS = {
     "rho": (
         "Answering and voting (ρ)",
@@ -48,8 +50,11 @@ def render(bench: Bench) -> None:
             controls.presets(bench)
         poll = choose_poll(bench)
         if biases:
-            with st.popover("Effect scales", help="How much groups may differ from each other."):
-                _scales(bench)
+            about = "How much groups may differ from each other."
+            scales = st.popover("Effect scales", help=about, key="scales", on_change="rerun")
+            if scales.open:
+                with scales:
+                    _scales(bench)
         _keep_button(bench)
     with st.container(key="status", gap="xsmall"):
         yours = your_posterior(bench)
@@ -142,10 +147,9 @@ def _row(bench: Bench, name: str, run: str, posterior: Posterior | None, poll: s
         if name in bench.errors:
             return Row(run, colour, "Impossible prior")
         return Row(run, colour, "Prior only", prior(bench.spec.priors, bench.translator.response))
-    draws, summary = posterior.bias_draws(name, poll), posterior.bias(name, poll)
-    if draws is None or summary is None:
+    if (draws := posterior.bias_draws(name, poll)) is None:
         return Row(run, colour, "Assumed to be 0" if name == "rho" else "Not in this model")
-    note = estimate_in_words(name, summary)
+    note = estimate_in_words(name, posterior.describe(draws))
     if not posterior.fit.diagnostics.converged:
         note += " ⚠"
     response = bench.translator.response
@@ -168,7 +172,10 @@ def choose_column(bench: Bench) -> str:
         means = [margin_with_draws(f, [column])[0]["mean"] for f in bench.finished.values()]
         return float(np.ptp(means, axis=0).max())
 
-    default = max(bench.data.dimensions, key=disagreement)
+    keys = (bench.data.dimensions, *(fit.key for fit in bench.finished.values()))
+    default = _default_columns.get(keys) or _default_columns.put(
+        keys, max(bench.data.dimensions, key=disagreement)
+    )
     about = "The groups to show turnout for."
     return view.column("Turnout by", bench.data, key="by", help=about, default=default, width=220)
 
@@ -178,21 +185,18 @@ def _turnout(bench: Bench, posteriors: Mapping[str, Posterior]) -> None:
     column = choose_column(bench)
     known = known_turnout(bench.data, [column])
     values = {name: known[name] for name in ("official", "truth") if name in known}
-    tables, colours = [], {}
+    tables, colours = {}, {}
     for run, posterior in posteriors.items():
         table = posterior.margin(column)
         table.insert(0, "run", _labelled(run, posterior))
-        tables.append(table.assign(**values, converged=posterior.fit.diagnostics.converged))
+        tables[run] = table.assign(**values, converged=posterior.fit.diagnostics.converged)
         colours[_labelled(run, posterior)] = bench.colours[run]
     table, caption = pd.concat(tables, ignore_index=True), show.INTERVALS
     drawn = table[table[column].isin(known.nlargest(MAX_ROWS, "population")[column])]
     if len(drawn) < len(table):
         caption += f" The {MAX_ROWS} largest groups are drawn; the table has all."
     if bench.changed and {bench.name, bench.run.name} <= set(posteriors):
-        moved = (
-            posteriors[bench.name].margin(column)["mean"]
-            - posteriors[bench.run.name].margin(column)["mean"]
-        )
+        moved = tables[bench.name]["mean"] - tables[bench.run.name]["mean"]
         most = moved.abs().idxmax()
         st.markdown(
             f"Your priors move **{escape(known.loc[most, column])}** most: "

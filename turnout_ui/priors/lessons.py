@@ -1,7 +1,7 @@
 """Three short lessons. Each sets the runs and the controls, and says what to look for."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -57,25 +57,20 @@ LESSONS = {
 
 
 def menu(data: Dataset) -> None:
-    with st.popover("Lessons", icon=":material/school:", key="lessons", on_change="rerun"):
-        st.caption("A lesson ticks the runs it needs and sets the controls.")
-        for number, (name, lesson) in enumerate(LESSONS.items(), 1):
-            st.button(
-                f"{number}\\. {lesson.title}",
-                f"lesson-{name}",
-                _obstacle(data, lesson) or None,
-                page.action(_pick, name),
-                disabled=bool(_obstacle(data, lesson)),
-                type="tertiary",
-            )
+    lessons = st.popover("Lessons", icon=":material/school:", key="lessons", on_change="rerun")
+    obstacle = _obstacle(data)
+    lessons.caption(obstacle or "A lesson ticks the runs it needs and sets the controls.")
+    for number, (name, lesson) in enumerate(LESSONS.items(), 1):
+        label, pick = f"{number}\\. {lesson.title}", page.action(_pick, name)
+        options: dict[str, Any] = {"disabled": bool(obstacle), "type": "tertiary"}
+        lessons.button(label, f"lesson-{name}", on_click=pick, **options)
 
 
-def _obstacle(data: Dataset, lesson: Lesson) -> str:
+def _obstacle(data: Dataset) -> str:
     try:
-        for model in lesson.models:
-            ModelSpec(model).resolve(data)
+        ModelSpec("FS").resolve(data)
     except SpecError as error:
-        return escape(error)
+        return f"The lessons need FS. {escape(error)}"
     return ""
 
 
@@ -111,8 +106,9 @@ def start(name: str) -> None:
 
 def show_current(bench: Bench, posteriors: Mapping[str, Posterior]) -> None:
     name = (view.get("lesson") or [""])[-1]
-    if name not in LESSONS or _obstacle(bench.data, lesson := LESSONS[name]):
+    if name not in LESSONS or _obstacle(bench.data):
         return
+    lesson = LESSONS[name]
     runs = [state.find_run(ModelSpec(model)) for model in lesson.models]
     with st.container(border=True, key="lesson", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):

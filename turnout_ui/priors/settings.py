@@ -10,7 +10,15 @@ from typing import NamedTuple
 from turnout_core.analysis.priors import terms
 from turnout_core.analysis.priors.preview import frozen
 from turnout_core.analysis.priors.terms import PointsScale, ResponseScale
-from turnout_core.models.priors import PRESETS, Correlation, Fixed, HalfNormal, Prior, Priors
+from turnout_core.models.priors import (
+    PRESETS,
+    AsymmetricLaplace,
+    Correlation,
+    Fixed,
+    HalfNormal,
+    Prior,
+    Priors,
+)
 from turnout_ui import link, view
 
 
@@ -36,10 +44,14 @@ _RHO = "Above 0, those who answer polls are likelier to vote than others like th
 _POINTS = "How far the share who say they vote exceeds the share who do, at this turnout."
 _RATE = "The share of those contacted who answer."
 _SIZE = "On the probit scale: 0.25 is about 10 points of turnout between a group and the average."
-_SCALE = {
+_SCALE: dict[str, tuple[Number, ...]] = {
     "own": (Number("Scale of the prior", 0.0, 3.0, 0.05, "%.2f", _SIZE),),
     "fixed": (Number("Fixed at", 0.0, 3.0, 0.05, "%.2f", _SIZE),),
 }
+_EXCESS = (
+    Number("Most likely, in points", -10.0, 30.0, 0.5, "%.1f", _POINTS),
+    Number("Give or take", 0.0, 40.0, 0.5, "%.1f", "One standard deviation, in points."),
+)
 #: For each field of `Priors` that the page edits, the numbers of each form.
 FORMS: dict[str, dict[str, tuple[Number, ...]]] = {
     "rho": {
@@ -50,10 +62,8 @@ FORMS: dict[str, dict[str, tuple[Number, ...]]] = {
         "fixed": (Number("Fixed at", -0.95, 0.95, 0.05, "%.2f", _RHO),),
     },
     "overreporting": {
-        "own": (
-            Number("Expected, in points", -10.0, 30.0, 0.5, "%.1f", _POINTS),
-            Number("Give or take", 0.0, 40.0, 0.5, "%.1f", "One standard deviation, in points."),
-        ),
+        "own": _EXCESS,
+        "skewed": _EXCESS,
         "fixed": (Number("Fixed at, in points", -10.0, 30.0, 0.5, "%.1f", _POINTS),),
     },
     "selection_intercept": {
@@ -97,6 +107,11 @@ def get(name: str) -> Setting | None:
         return None
 
 
+def form_of(prior: Prior) -> str:
+    """The form whose sliders keep this prior's shape, so that a small drag is a small change."""
+    return {"fixed": "fixed", "asymmetric-laplace": "skewed"}.get(prior.family, "own")
+
+
 def example_calls(respondents: float) -> Setting:
     """A round number of calls that makes the response rate about 6%."""
     answered = min(max(round(respondents), 1), 10**7)
@@ -123,6 +138,8 @@ class Translator:
                 return terms.fixed_rho(first)
             case "overreporting", "own":
                 return self.points.prior(first, second)
+            case "overreporting", "skewed":
+                return self.points.skewed_prior(first, second)
             case "overreporting", _:
                 return Fixed(value=round(self.points.shift(first), 4))
             case "selection_intercept", "own":
@@ -140,15 +157,17 @@ class Translator:
             return setting
         prior = self.prior(name, setting)
         presets = [each for each in PRESETS if getattr(PRESETS[each], name) == prior]
-        form = "fixed" if isinstance(prior, Fixed) else "own"
+        form = form_of(prior)
         return Setting(presets[0] if presets else form, self.nearest(name, prior, form).numbers)
 
     def nearest(self, name: str, prior: Prior, form: str) -> Setting:
-        """The setting of this form, "own" or "fixed", that is most like `prior`."""
+        """The setting of this form that is most like `prior`."""
         if isinstance(prior, Fixed):
             centre, width = prior.value, 20.0 if name == "rho" else 0.1
         elif isinstance(prior, Correlation):
             centre, width = terms.centre_and_strength(prior)
+        elif isinstance(prior, AsymmetricLaplace):
+            centre, width = prior.mu, frozen(prior).std()
         elif isinstance(prior, HalfNormal):
             centre, width = prior.sigma, math.nan
         else:

@@ -44,7 +44,8 @@ def prior_curve(
         return place(np.array([prior.value])), np.ones(1)
     edges = axis(name, points)
     raw = np.sinh(np.linspace(-3.5, 3.5, 3001)) if name in BIASES[1:] else edges
-    mass = np.diff(frozen(prior).cdf(np.interp(edges, place(raw), raw)))
+    with np.errstate(over="ignore"):  # SciPy works out both tails of a Laplace everywhere
+        mass = np.diff(frozen(prior).cdf(np.interp(edges, place(raw), raw)))
     return (edges[1:] + edges[:-1]) / 2, mass / np.diff(edges)
 
 

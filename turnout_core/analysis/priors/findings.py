@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from turnout_core.analysis.comparison import qualified
 from turnout_core.analysis.findings import SMALL_SHARE
 from turnout_core.analysis.margins import known_turnout
 from turnout_core.analysis.polls import overall_claimed
@@ -17,8 +18,11 @@ def _turnout(posterior: Posterior) -> pd.DataFrame:
     data, tables = posterior.fit.data, []
     for column in data.dimensions:
         table = posterior.margin(column)
-        tables.append(table.set_axis([f"{name} ({data.label(column)})" for name in table[column]]))
+        tables.append(
+            table.set_axis([qualified(name, data.label(column)) for name in table[column]])
+        )
     table = pd.concat(tables)
+    table = table[~table.index.duplicated()]
     least = min(SMALL_SHARE * data.population["N"].sum(), table["population"].max())
     return table[table["population"] >= least]
 

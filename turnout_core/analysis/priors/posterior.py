@@ -63,8 +63,11 @@ class Posterior:
 
     def bias(self, name: str, poll: str | None = None) -> dict[str, float] | None:
         """The summary of `bias_draws`."""
-        if (draws := self.bias_draws(name, poll)) is None:
-            return None
+        draws = self.bias_draws(name, poll)
+        return None if draws is None else self.describe(draws)
+
+    def describe(self, draws: np.ndarray) -> dict[str, float]:
+        """`summarise` for one quantity."""
         return {key: float(value[0]) for key, value in self.summarise(draws[:, None]).items()}
 
     def sample(self, size: int) -> np.ndarray:

@@ -86,10 +86,10 @@ def verdict(table: pd.DataFrame) -> list[str]:
         if len(rows := biases[biases["verdict"] == kind])
     ]
     leaning = turnout[turnout["verdict"] != DATA]
-    if leaning.empty:
-        return [*sentences, f"Turnout comes from the data in all {len(turnout)} groups."]
-    return [
-        *sentences,
-        f"Turnout comes from the data in {len(turnout) - len(leaning)} of {len(turnout)} groups. "
-        f"The priors matter most for {'; '.join(leaning['quantity'][:3])}.",
-    ]
+    count = "all" if leaning.empty else f"{len(turnout) - len(leaning)} of"
+    last = f"Turnout comes from the data in {count} {len(turnout)} groups."
+    if not leaning.empty:
+        last += f" The priors matter most for {'; '.join(leaning['quantity'][:3])}."
+    if (biases["verdict"] != DATA).any():
+        last += " That holds for priors near these: very different ones can still move it."
+    return [*sentences, last]

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from turnout_core.analysis.answers import answer_chances
+from turnout_core.analysis.excess import claiming, respondent_cells
 from turnout_core.analysis.margins import known_turnout
 from turnout_core.analysis.polls import poll_name
 from turnout_core.data.dataset import Dataset, Survey
-from turnout_core.data.groups import group_index
 from turnout_core.inference.convergence import Diagnostics
 from turnout_core.inference.result import Fit
 from turnout_core.inference.settings import Sampler
@@ -99,15 +98,10 @@ def _known(data: Dataset, *by: str) -> np.ndarray:
 
 
 def _claimed(before: Fit, survey: Survey, rng: np.random.Generator) -> np.ndarray:
-    columns = [*(before.spec.dimensions or ()), *(before.spec.selection_dimensions or ())]
-    cell, cells = group_index(survey.table, list(dict.fromkeys(columns)))
-    asked = np.bincount(cell, survey.table["count"])
+    cells, asked = respondent_cells(before, survey)
     whole = np.maximum(asked.round(), 1).astype(np.int64)
-    claimed = []
-    for chances in answer_chances(before, survey, cells):
-        yes = chances[:, survey.voting_from if chances.shape[1] > 2 else 1 :].sum(axis=1)
-        claimed.append(asked @ (rng.binomial(whole, yes.clip(0, 1)) / whole) / asked.sum())
-    return np.array(claimed)
+    polls = (rng.binomial(whole, yes.clip(0, 1)) for yes in claiming(before, survey, cells))
+    return np.array([np.average(counts / whole, weights=asked) for counts in polls])
 
 
 def surprises(table: pd.DataFrame) -> str:

@@ -18,6 +18,7 @@ from turnout_core.analysis.priors.posterior import BIASES, Posterior
 from turnout_core.inference.convergence import MIN_ESS
 from turnout_core.inference.result import Fit
 from turnout_core.inference.settings import Sampler
+from turnout_core.lru import SizedCache
 from turnout_core.models.priors import Fixed, Prior, Priors, distribution
 
 #: Beyond this the weights have no finite variance, and `error` would understate.
@@ -28,6 +29,7 @@ TOLERANCE = 0.005
 MAX_ERROR = TOLERANCE / 5
 #: A longer fit has less error of its own, so its previews reach further.
 LONG_SAMPLER = Sampler(draws=2500)
+_one_way: SizedCache[np.ndarray] = SizedCache(60_000_000)
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,12 @@ def log_prior(fit: Fit, field: str, prior: Prior) -> np.ndarray:
 
 
 def one_way_draws(fit: Fit) -> np.ndarray:
-    """Every one-way margin, (draw, group)."""
-    return np.hstack([margin_with_draws(fit, [column])[1] for column in fit.data.columns])
+    """Every one-way margin, as read-only (draw, group)."""
+    if (draws := _one_way.get(fit.key)) is None:
+        draws = np.hstack([margin_with_draws(fit, [column])[1] for column in fit.data.columns])
+        draws.flags.writeable = False
+        _one_way.put(fit.key, draws, draws.nbytes)
+    return draws
 
 
 def preview(fit: Fit, priors: Priors) -> Preview:

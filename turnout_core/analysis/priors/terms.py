@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -13,11 +13,12 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
 from turnout_core.inference.result import Fit
 from turnout_core.lru import SizedCache
-from turnout_core.models.priors import Correlation, Fixed, HalfNormal, Normal
+from turnout_core.models.priors import AsymmetricLaplace, Correlation, Fixed, HalfNormal, Normal
 
 _ZERO_WIDTH = "A prior needs a width above zero. To rule out every other value, choose Fixed."
 #: The slope of the log response rate never counts as less, or effects would grow without bound.
-_LEAST_SLOPE = 0.4
+_LEAST_SLOPE = 0.5
+_points_scales: SizedCache["PointsScale"] = SizedCache(200)
 _response_scales: SizedCache["ResponseScale"] = SizedCache(200)
 
 
@@ -70,12 +71,14 @@ class PointsScale:
     turnout: float
 
     @classmethod
-    def of(cls, data: Dataset) -> Self:
+    def of(cls, data: Dataset) -> "PointsScale":
         """At official turnout; failing that the largest official table's, or else 50%."""
+        if (known := _points_scales.get(data.fingerprint)) is not None:
+            return known
         tables = sorted(data.margins, key=lambda margin: -margin.table["eligible"].sum())
         rough = tables[0].turnout if tables else 0.5
         turnout = known_turnout(data, []).iloc[0].get("official", rough)
-        return cls(float(np.clip(turnout, 0.01, 0.99)))
+        return _points_scales.put(data.fingerprint, cls(float(np.clip(turnout, 0.01, 0.99))))
 
     def points(self, shift: Any) -> Any:
         return 100 * (special.ndtr(special.ndtri(self.turnout) + shift) - self.turnout)
@@ -99,6 +102,12 @@ class PointsScale:
             raise SpecError(_ZERO_WIDTH)
         shift = self.shift(points)
         return _narrow(shift, give_or_take / self.slope(shift))
+
+    def skewed_prior(self, points: float, give_or_take: float) -> AsymmetricLaplace:
+        """As `prior`, but in the paper's shape: nine times likelier above its mode than below."""
+        normal, kappa = self.prior(points, give_or_take), AsymmetricLaplace().kappa
+        rate = np.hypot(kappa, 1 / kappa) / normal.sigma
+        return AsymmetricLaplace(mu=normal.mu, b=round(float(rate), 3))
 
 
 @dataclass(frozen=True)
@@ -141,7 +150,7 @@ class ResponseScale:
 
     def _slope(self, eta: Any) -> Any:
         above, below = (np.maximum(self._cdf(eta + step), 1e-300) for step in (1e-3, -1e-3))
-        return np.maximum(np.log(above / below) / 2e-3, _LEAST_SLOPE)
+        return np.hypot(np.log(above / below) / 2e-3, _LEAST_SLOPE)
 
     @cached_property
     def _curve(self) -> tuple[np.ndarray, np.ndarray]:
