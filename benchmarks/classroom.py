@@ -76,8 +76,9 @@ def main() -> int:
         outcome = hold_class(browser, Path(folder), {"TURNOUT_DATA_DIR": data}, size)
     print(
         f"{size} visitors: {outcome.fits} fits, {outcome.charts} with both runs on screen after "
-        f"{outcome.seconds:.0f} s, {len(outcome.errors)} errors, server {outcome.memory / 1e9:.2f} GB."
-        f"\nKilled mid-fit and restarted: {outcome.refits} refits.",
+        f"{outcome.seconds:.0f} s, {len(outcome.errors)} errors, "
+        f"server {outcome.memory / 1e9:.2f} GB.\n"
+        f"Killed mid-fit and restarted: {outcome.refits} refits.",
         *outcome.errors,
         sep="\n",
     )

@@ -32,10 +32,12 @@ def with_regions(data: tc.Dataset, regions: int) -> tc.Dataset:
 
 def gradient_seconds(data: tc.Dataset, model: str) -> float:
     problem = Problem(prepare(data, tc.ModelSpec(model).resolve(data)))
-    x, times = problem.initial_point(1), []
+    arrays, times = (problem.initial_point(1), np.empty(problem.size), np.empty(1)), []
+    pointers = [np.ctypeslib.as_ctypes(array) for array in arrays]
+    density = problem.kernel.density.ctypes  # called bare: Python's share would flatter the ratios
     for _ in range(500):
         started = time.perf_counter()
-        problem.log_density(x)
+        density(problem.size, *pointers, problem.packed.address)
         times.append(time.perf_counter() - started)
     return float(np.median(times))
 

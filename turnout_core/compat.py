@@ -35,7 +35,7 @@ def low_rank_option() -> dict[str, Any]:
 
 
 def from_groups(groups: Mapping[str, Mapping[str, np.ndarray]], **options: Any) -> Any:
-    """An ArviZ object from arrays (chain, draw, ...) by group; `options` are `coords` and `dims`."""
+    """An ArviZ object from arrays (chain, draw, ...) by group, with `coords` and `dims`."""
     az = arviz()
     if az.__version__.startswith("0."):
         return az.from_dict(**groups, **options)

@@ -1,4 +1,4 @@
-"""The product as a user installs it: from a wheel, away from the checkout, with nothing compiled."""
+"""The product installed from a wheel, away from the checkout, with nothing compiled."""
 
 import json
 import subprocess

@@ -15,10 +15,10 @@ from turnout_core.kernel.jit import piece
 from turnout_core.kernel.layout import Anchor, Grid
 from turnout_core.kernel.special import add_scaled, dot
 
-# One pass over the cells gives each segment's voters as a cubic in its shift, good to about 1e-7
+# One pass over the cells gives each segment's voters as a cubic in its shift, good to about 1e-6
 # within _REACH. Newton's method then runs on the cubics, and seldom needs a second pass.
-_REACH = 0.04
-_LAST_STEP = 2e-4  # Newton's error after a step this short is about its square
+_REACH = 0.07
+_LAST_STEP = 1e-3  # Newton's error after a step this short is about its square
 _MOST_PASSES = 30
 
 
@@ -64,15 +64,27 @@ def _solve_linear(anchor: Anchor, slope: np.ndarray, right: np.ndarray) -> None:
     """
     main, partitions = anchor.first[1], len(anchor.group)
     rest = len(right) - main
-    diagonal, cross, small = np.zeros(main), np.zeros((main, rest)), np.zeros((rest, rest))
-    for s in range(len(slope)):
-        r = anchor.group[0, s]
-        diagonal[r] += slope[s] + 1e-200
-        for p in range(1, partitions):
-            i = anchor.group[p, s] - main
-            cross[r, i] += slope[s]
-            for other in range(1, partitions):
-                small[i, anchor.group[other, s] - main] += slope[s]
+    diagonal = np.full(main, 1e-200)
+    cross, small = np.zeros((main, rest)), np.zeros((rest, rest))
+    largest = anchor.group[0]
+    if partitions == 1:
+        for s in range(len(slope)):
+            diagonal[largest[s]] += slope[s]
+    for p in range(1, partitions):
+        group = anchor.group[p]
+        for s in range(len(slope)):
+            cross[largest[s], np.uint64(group[s] - main)] += slope[s]
+        for other in range(1, p):
+            for s in range(len(slope)):
+                i, j = np.uint64(group[s] - main), np.uint64(anchor.group[other, s] - main)
+                small[i, j] += slope[s]
+    for i in range(rest):  # the rest of J follows from those sums
+        for j in range(i):
+            small[j, i] = small[i, j]
+        for r in range(main):
+            small[i, i] += cross[r, i]
+            if main + i < anchor.first[2]:
+                diagonal[r] += cross[r, i]
     for r in range(main):
         for i in range(rest):
             factor = cross[r, i] / diagonal[r]

@@ -24,7 +24,8 @@ def fit(small):
 def test_the_same_seed_gives_the_same_draws_in_another_process(small):
     script = (
         "import turnout_core as tc; from tests.small import small_dataset;"
-        "print(tc.fit(small_dataset(), tc.ModelSpec('FS'), seed=7, cache=False).draws('rho').tolist())"
+        "fit = tc.fit(small_dataset(), tc.ModelSpec('FS'), seed=7, cache=False);"
+        "print(fit.draws('rho').tolist())"
     )
     there = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
