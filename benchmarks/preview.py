@@ -1,6 +1,6 @@
 """How quick and how exact a preview of other priors is, against refits.
 
-    python -m benchmarks.preview [--priors 40] [--no-browser]
+    python -m benchmarks.preview [--priors 60] [--skewed] [--no-browser]
 
 Random settings of the Priors page's sliders are previewed from the fits that the page keeps, and
 each accepted one is refitted. Then a slider is moved in Chromium, timed by the browser's clock
@@ -48,27 +48,27 @@ _WATCH = """() => {
 }"""
 
 
-def random_priors(fit: tc.Fit, rng: np.random.Generator) -> tc.Priors:
+def random_priors(fit: tc.Fit, rng: np.random.Generator, skewed: bool) -> tc.Priors:
     """A preset with one or two of its priors moved."""
     points, response = terms.PointsScale.of(fit.data), terms.ResponseScale.of(fit)
-    preset = "paper" if rng.random() < 0.7 else "flat"
-    overreporting = points.skewed_prior if preset == "paper" else points.prior
+    overreporting = points.skewed_prior if skewed else points.prior
     moved = {
         "rho": terms.correlation(rng.uniform(-0.6, 0.9), rng.uniform(0, 30)),
-        "overreporting": overreporting(rng.uniform(0, 15), rng.uniform(2, 12)),
+        "overreporting": overreporting(rng.uniform(0, 20), rng.uniform(2, 12)),
         "selection_intercept": response.prior(rng.uniform(0.02, 0.3), rng.uniform(0.1, 1)),
         "effect_scale": terms.effect_scale(rng.uniform(0.2, 2)),
         "selection_effect_scale": terms.effect_scale(rng.uniform(0.2, 2)),
     }
     names = rng.choice(list(moved), rng.integers(1, 3), replace=False, p=[0.3, 0.3, 0.2, 0.1, 0.1])
-    return PRESETS[preset].replace(**{str(name): moved[name] for name in names})
+    preset = PRESETS["paper" if rng.random() < 0.7 else "flat"]
+    return preset.replace(**{str(name): moved[name] for name in names})
 
 
-def against_refits(bases: list[tc.Fit], count: int) -> pd.DataFrame:
+def against_refits(bases: list[tc.Fit], count: int, skewed: bool) -> pd.DataFrame:
     rng, rows = np.random.default_rng(1), []
-    best_preview(bases, random_priors(bases[0], rng))  # the page does this before the first drag
+    best_preview(bases, random_priors(bases[0], rng, skewed))  # as the page warms up
     for number in range(count):
-        priors = random_priors(bases[0], rng)
+        priors = random_priors(bases[0], rng, skewed)
         started = time.perf_counter()
         result = best_preview(bases, priors)
         row = {"accepted": result.posterior is not None, "seconds": time.perf_counter() - started}
@@ -102,7 +102,8 @@ def on_screen(folder: Path) -> list[float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--priors", type=int, default=40, help="how many random priors to try")
+    parser.add_argument("--priors", type=int, default=60, help="how many random priors to try")
+    parser.add_argument("--skewed", action="store_true", help="the paper's over-reporting shape")
     parser.add_argument("--no-browser", action="store_true")
     options = parser.parse_args()
     os.environ.setdefault("TURNOUT_DATA_DIR", str(paths.cache_dir() / "datasets"))
@@ -114,7 +115,7 @@ def main() -> int:
     missed = False
     print("| Preview | Median | Worst | Target |\n|---|---|---|---|")
     if options.priors:
-        table = against_refits(bases, options.priors)
+        table = against_refits(bases, options.priors, options.skewed)
         kept = table[table["accepted"]]
         error, seconds, ratio = kept["error"], kept["seconds"], kept["ratio"]
         about = f"Largest error of a one-way margin ({len(kept)} of {len(table)} accepted)"

@@ -21,7 +21,7 @@ TITLES = {
     "selection_intercept": "Response rate",
 }
 _RATES = (0.001, 0.01, 0.1, 0.5, 0.9)
-_ROW = 82
+_ROW = 88
 
 
 class Row(NamedTuple):
@@ -52,7 +52,7 @@ def prior_and_posterior(name: str, rows: Sequence[Row], ends: tuple[float, float
         for curve, filled in ((row.posterior, True), (row.prior, False)):
             if curve is not None:
                 x, density = curve
-                height = 0.54 * (density / peak if len(x) > 1 else density)
+                height = 0.48 * (density / peak if len(x) > 1 else density)
                 traces.append(_outline(x, floor, height, row.colour, filled))
         notes.append(
             {

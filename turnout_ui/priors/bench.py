@@ -23,7 +23,7 @@ from turnout_core.inference.queue import Request
 from turnout_core.inference.result import Fit
 from turnout_core.models.priors import Priors
 from turnout_core.models.spec import ModelSpec
-from turnout_core.runs import PALETTE, Run, free_name
+from turnout_core.runs import MODEL_COLOURS, PALETTE, Run, free_name
 from turnout_ui import fits, state
 from turnout_ui.priors import settings
 from turnout_ui.priors.settings import Translator
@@ -79,7 +79,9 @@ def set_up(data: Dataset, run: Run) -> Bench:
         except SpecError as error:
             errors[name] = str(error)
     taken = state.colours()
-    colour = next((c for c in (*PALETTE[6:], *PALETTE) if c not in taken.values()), PALETTE[6])
+    # The first spare colour is too like BP's to stand beside it.
+    spare = PALETTE[6 + any(each.colour == MODEL_COLOURS["BP"] for each in state.shown_runs()) :]
+    colour = next((c for c in (*spare, *PALETTE) if c not in taken.values()), PALETTE[6])
     spec = spec.replace(priors=Priors(**priors))
     name = free_name("Your priors", taken)
     return Bench(data, run, spec, errors, translator, finished, name, colour)
