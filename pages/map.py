@@ -3,10 +3,10 @@
 import streamlit as st
 
 from turnout_core.analysis import findings
-from turnout_core.analysis.regions import MEASURES, by_shape
+from turnout_core.analysis.regions import MEASURES, by_shape, describe_map
 from turnout_core.charts.maps import choropleth
 from turnout_core.maps.tiles import tile_map
-from turnout_ui import boundaries, fits, page, show, view
+from turnout_ui import boundaries, fits, page, show, view, wide
 
 data = page.start("Map", "Turnout or non-voters by region, for everyone or for a subgroup.")
 tiles, own = tile_map(data), boundaries.current(data)
@@ -37,16 +37,16 @@ else:
 if finished and shape_of:
     with above, page.guard():
         table = by_shape(finished, column, shape_of, where, measure)
-        words = [findings.extremes(table, ["shape"])] if measure == "turnout" else []
         lead = f"**{show.escape(view.describe(data, where))}.** " if where else ""
-        st.markdown(lead + show.escape(" ".join(words)))
+        st.markdown(lead + show.escape(describe_map(table, measure)))
         note = findings.official_note(finished, [column], where)
-        show.chart(
-            choropleth(table, atlas, measure),
-            table.drop(columns="shape") if tiles else table,
-            name=f"map of {measure}",
-            caption="Best estimates, on one scale. Point at a region for its interval. "
-            + show.escape(note),
-            headings={"mean": MEASURES[measure], "regions": data.label(column)},
-            percent=show.PERCENT if measure == "turnout" else (),
-        )
+        with wide.at_least(430 * min(len(finished), 2) if tiles else 0):
+            show.chart(
+                choropleth(table, atlas, measure),
+                table.drop(columns="shape") if tiles else table,
+                name=f"map of {measure}",
+                caption="Best estimates, on one scale. Point at a region for its interval. "
+                + show.escape(note),
+                headings={"mean": MEASURES[measure], "regions": data.label(column)},
+                percent=show.PERCENT if measure == "turnout" else (),
+            )

@@ -10,7 +10,7 @@ from turnout_core.analysis.margins import margin_with_draws
 from turnout_core.charts.groups import gap_chart, ranking_chart, shares_chart
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
-from turnout_ui import show, state, view
+from turnout_ui import show, state, view, wide
 from turnout_ui.text import escape, run_label
 
 ROWS = ("15", "25", "50", "100")
@@ -24,15 +24,7 @@ _QUANTITIES = {
 
 def ranking(data: Dataset, fits: Mapping[str, Fit]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        by = view.choices(
-            "Segments by",
-            {name: data.label(name) for name in data.columns},
-            key="segments",
-            help="A segment is one combination of these columns' categories.",
-            default=data.dimensions[:2],
-            placeholder="Choose columns",
-            width=340,
-        )
+        by = _columns("Segments by", data, key="segments", first=2)
         about = "Large segments have many non-voters even when their turnout is ordinary."
         order = view.choice("Rank by", segments.RANKINGS, key="rank", help=about, width=180)
         least = view.number(
@@ -71,20 +63,24 @@ def ranking(data: Dataset, fits: Mapping[str, Fit]) -> None:
             "other's 90% interval.",
         )
     counts = order == "non-voters"
-    show.chart(
-        ranking_chart(
-            table[table["rank"] <= rows], order, state.colours(), top=top if count > top else None
-        ),
-        table.drop(columns=["segment", "non_voters" if counts else "turnout"]),
-        name="segments",
-        caption=" ".join([show.INTERVALS, *notes]),
-        headings={
-            "mean": "Non-voters" if counts else "Turnout",
-            "non_voters": "Non-voters",
-            "top_chance": f"Chance of top {top}",
-        },
-        percent=("turnout", "top_chance", *(() if counts else show.PERCENT)),
-    )
+    with wide.at_least(700):
+        show.chart(
+            ranking_chart(
+                table[table["rank"] <= rows],
+                order,
+                state.colours(),
+                top=top if count > top else None,
+            ),
+            table.drop(columns=["segment", "non_voters" if counts else "turnout"]),
+            name="segments",
+            caption=" ".join([show.INTERVALS, *notes]),
+            headings={
+                "mean": "Non-voters" if counts else "Turnout",
+                "non_voters": "Non-voters",
+                "top_chance": f"Chance of top {top}",
+            },
+            percent=("turnout", "top_chance", *(() if counts else show.PERCENT)),
+        )
 
 
 def two_groups(data: Dataset, fits: Mapping[str, Fit]) -> None:
@@ -144,15 +140,11 @@ def two_groups(data: Dataset, fits: Mapping[str, Fit]) -> None:
 
 def shares(data: Dataset, fits: Mapping[str, Fit]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        about = "The groups whose weight among voters to estimate."
-        by = [view.column("Shares by", data, key="by", help=about, width=200)]
-        about = "Split each group by a second column."
-        if second := view.column(
-            "and by", data, key="and", help=about, optional="Nothing else", without=by, width=200
-        ):
-            by.append(second)
+        by = _columns("Shares by", data, key="shares", first=1)
         where = view.subgroup(data)
-    if not fits:
+    if not by:
+        st.info("Choose at least one column to form groups by.")
+    if not by or not fits:
         return
     table = contrasts.voter_shares(fits, by, where)
     st.markdown(_lead(data, where) + escape(contrasts.describe_shares(table)))
@@ -175,6 +167,18 @@ def shares(data: Dataset, fits: Mapping[str, Fit]) -> None:
         "among the people. Lines: 50% and 90% intervals.",
         headings=headings,
         percent=percent,
+    )
+
+
+def _columns(label: str, data: Dataset, *, key: str, first: int) -> list[str]:
+    return view.choices(
+        label,
+        {name: data.label(name) for name in data.columns},
+        key=key,
+        help="Each combination of these columns' categories gets a row.",
+        default=data.dimensions[:first],
+        placeholder="Choose columns",
+        width=340,
     )
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from turnout_core.analysis.findings import extremes
 from turnout_core.analysis.margins import margin_with_draws
+from turnout_core.analysis.segments import about
 from turnout_core.errors import SpecError
 from turnout_core.inference.result import Fit, Where
 from turnout_core.inference.summary import summarise
@@ -49,3 +51,14 @@ def by_shape(
         }
         tables.append(pd.DataFrame(table))
     return pd.concat(tables, ignore_index=True)
+
+
+def describe_map(table: pd.DataFrame, measure: str) -> str:
+    """The table of `by_shape` in a sentence of plain text."""
+    if measure == "turnout":
+        return extremes(table, ["shape"])
+    counts = table.groupby("shape")["mean"].mean()
+    return (
+        f"Of about {about(counts.sum())} non-voters on the map, the most are in "
+        f"{counts.idxmax()} (about {about(counts.max())})."
+    )
