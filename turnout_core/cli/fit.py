@@ -1,5 +1,6 @@
 """`turnout fit`: one model, and its turnout by group."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -21,10 +22,18 @@ def _option(text: str, metavar: str | None = None, *flags: str, panel: str = "Mo
     return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
 
 
-def _pairs(text: str | None) -> Any:
+def _names(text: str | None, known: Sequence[str]) -> list[str] | None:
+    """Names as the dataset spells them: `age_group` finds a column headed "Age Group"."""
+    from turnout_core.data.reading.words import find
+
+    names = split_names(text)
+    return None if names is None else [find(name, known) or name for name in names]
+
+
+def _pairs(text: str | None, columns: Sequence[str]) -> Any:
     if text == "all":
         return text
-    pairs = [tuple(part.strip() for part in pair.split(":")) for pair in split_names(text) or ()]
+    pairs = [_names(pair.replace(":", ","), columns) or [] for pair in split_names(text) or ()]
     if any(len(pair) != 2 for pair in pairs):
         raise SpecError(f"--interactions takes 'all' or pairs such as a:b,c:d, not {text!r}.")
     return pairs
@@ -89,14 +98,17 @@ def fit_command(
     from turnout_core.models.priors import Fixed
     from turnout_core.models.spec import ModelSpec
 
+    data = given.load_data(
+        dataset, population, survey, margin, selection_survey, recipe, outcome, dimensions
+    )
     spec = ModelSpec(
         model,
         priors=priors,
-        margins=split_names(use_margins),
-        surveys=split_names(use_surveys),
-        interactions=_pairs(interactions),
-        selection_dimensions=split_names(selection_dimensions),
-        random_walk=split_names(random_walk) or (),
+        margins=_names(use_margins, [m.name for m in data.margins]),
+        surveys=_names(use_surveys, [s.name for s in data.surveys]),
+        interactions=_pairs(interactions, data.columns),
+        selection_dimensions=_names(selection_dimensions, data.columns),
+        random_walk=_names(random_walk, data.columns) or (),
         margin_likelihood=margin_likelihood,
         overreporting=overreporting,
         ordinal=ordinal,
@@ -109,10 +121,8 @@ def fit_command(
             ("effect_scale", "selection_effect_scale"), Fixed(value=effect_scale)
         )
         spec = spec.replace(priors=spec.priors.replace(**scales))
-    data = given.load_data(
-        dataset, population, survey, margin, selection_survey, recipe, outcome, dimensions
-    )
-    views = [split_names(text) or [] for text in by] if by else [[d] for d in data.columns]
+    views = [_names(text, data.columns) or [] for text in by or ()]
+    views = views or [[dimension] for dimension in data.dimensions]
     for columns in views:
         data.groups(columns)  # refuse a wrong name before sampling
 

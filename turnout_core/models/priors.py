@@ -109,13 +109,16 @@ def load_priors(source: str | Path) -> Priors:
     if not path.is_file():
         raise SpecError(f"{str(source)!r} is neither a file nor a preset ({', '.join(PRESETS)}).")
     try:
-        text = path.read_bytes().decode(json.detect_encoding(path.read_bytes()))
+        raw = path.read_bytes()
+        text = raw.decode(json.detect_encoding(raw), "replace")  # only comments can be non-ASCII
+        if not text.strip():
+            raise SpecError("the file is empty")
         changes = tomllib.loads(text) if path.suffix.lower() == ".toml" else json.loads(text)
         if not isinstance(changes, dict):
             raise SpecError("expected a table of priors by name")
         if (version := changes.pop("version", 1)) != PRIORS_FILE_VERSION:
             raise SpecError(f"this release reads version {PRIORS_FILE_VERSION}, not {version!r}")
-        if (preset := str(changes.pop("preset", "paper"))) not in PRESETS:
+        if (preset := str(changes.pop("preset", "paper")).strip().lower()) not in PRESETS:
             raise SpecError(f"preset: choose from {', '.join(PRESETS)}")
         fields = PRESETS[preset].model_dump()
         for name, change in changes.items():

@@ -39,7 +39,7 @@ def test_json_from_the_estonian_files_needs_no_options(run, data_dir):
 
 
 def test_csv_has_a_row_for_each_group_of_each_view(run, demo_fit):
-    views = ("--by", "gender", "--by", "education,nationality")
+    views = ("--by", "Gender", "--by", "education,nationality")
     _, out, _ = run("--dataset", "demo", "--model", "PM", "--format", "csv", *views)
     table = pd.read_csv(io.StringIO(out))
     expected = [

@@ -61,7 +61,12 @@ def test_a_priors_file_changes_only_what_it_names(tmp_path, name, text, encoding
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("[roh]\nalpha = 1", "roh: unknown"), ("version = 2", "not 2"), ("rho =", "Invalid value")],
+    [
+        ("", "empty"),
+        ("[roh]\nalpha = 1", "roh: unknown"),
+        ("version = 2", "not 2"),
+        ("rho =", "Invalid value"),
+    ],
 )
 def test_a_bad_priors_file_is_named(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
