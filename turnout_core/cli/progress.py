@@ -19,7 +19,7 @@ def fit_with_progress(data: "Dataset", spec: "ModelSpec", **options: Any) -> "Fi
 
     console = Console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    said = set()
+    said: set[str] = set()
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:

@@ -36,7 +36,8 @@ def measure(data: Dataset, variables: Mapping[str, Variable], posterior: Arrays)
     index = np.array([codes(data.population, column) for column in data.columns]) + sizes[:-1, None]
     margins = Poststratifier(data, variables, posterior).means(index, sizes[-1])
     draws = np.concatenate(
-        [values.reshape(*shape, -1) for values in (*map(posterior.get, variables), margins)], axis=2
+        [values.reshape(*shape, -1) for values in (*(posterior[n] for n in variables), margins)],
+        axis=2,
     )
     varies = np.ptp(draws, axis=(0, 1)) > 1e-6
     varies[0] = True  # the intercept: if it never moves, the chains are stuck

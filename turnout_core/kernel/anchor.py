@@ -76,8 +76,8 @@ def _solve_linear(anchor: Anchor, slope: np.ndarray, right: np.ndarray) -> None:
             cross[largest[s], np.uint64(group[s] - main)] += slope[s]
         for other in range(1, p):
             for s in range(len(slope)):
-                i, j = np.uint64(group[s] - main), np.uint64(anchor.group[other, s] - main)
-                small[i, j] += slope[s]
+                row, column = np.uint64(group[s] - main), np.uint64(anchor.group[other, s] - main)
+                small[row, column] += slope[s]
     for i in range(rest):  # the rest of J follows from those sums
         for j in range(i):
             small[j, i] = small[i, j]

@@ -58,7 +58,7 @@ def corners(
     answers: Answers, eta: np.ndarray, values: np.ndarray, cuts: np.ndarray, out: np.ndarray
 ) -> None:
     """Each corner's h and sign, into the two rows of `out`: first corners, then second ones."""
-    rows = len(answers.count)
+    rows = len(answers.respondents)
     for i in range(rows):
         bias = answers.overreporting[answers.poll[i]]
         said = eta[answers.cell[i]] + (values[bias] if bias >= 0 else 0.0)
@@ -77,14 +77,14 @@ def corners(
 @piece
 def corner_likelihood(answers: Answers, value: np.ndarray, by_corner: np.ndarray) -> float:
     """Σ count · log(probability) from F at the corners; fills in its derivative by each F."""
-    rows = len(answers.count)
+    rows = len(answers.respondents)
     for i in range(answers.middle, rows):
         value[i] -= value[rows + i - answers.middle]
     for i in range(rows):
-        by_corner[i] = answers.count[i] / value[i]
+        by_corner[i] = answers.respondents[i] / value[i]
     for i in range(answers.middle, rows):
         by_corner[rows + i - answers.middle] = -by_corner[i]
-    return weighted_logs(answers.count, value[:rows])
+    return weighted_logs(answers.respondents, value[:rows])
 
 
 @piece
@@ -96,7 +96,7 @@ def corners_gradient(
     by_value: np.ndarray,
     by_cuts: np.ndarray,
 ) -> None:
-    rows, by_cut = len(answers.count), np.zeros(len(by_cuts))
+    rows, by_cut = len(answers.respondents), np.zeros(len(by_cuts))
     for corner in range(len(by_h)):
         i = corner if corner < rows else corner - rows + answers.middle
         by_said = sign[corner] * by_h[corner]

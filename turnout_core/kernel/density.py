@@ -66,7 +66,7 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     likelihood = 0.0
     if len(model.margins.group) > 0:
         likelihood += margin_likelihood(model.margins, grid, eta, values, by_eta, by_value)
-    count = 2 * len(model.answers.count) - model.answers.middle
+    count = 2 * len(model.answers.respondents) - model.answers.middle
     corner, by_h = np.empty((2, count)), np.empty(count)
     answers.corners(model.answers, eta, values, cuts, corner)
     if model.selection.rho < 0:

@@ -102,8 +102,13 @@ def _add_product(a: np.ndarray, b: np.ndarray, out: np.ndarray, p: int, q: int, 
 
 
 @piece
-def _through_bases(effects: Effects, beta: np.ndarray, table: np.ndarray, direction: int) -> None:
-    """Add each term's table from `beta` (direction 1), or the transpose of that map (−1)."""
+def _through_bases(
+    effects: Effects, beta: np.ndarray, table: np.ndarray, direction: np.int64
+) -> None:
+    """Add each term's table from `beta` (direction 1), or the transpose of that map (−1).
+
+    Callers pass a NumPy integer, since numba would compile a literal's every value apart.
+    """
     at = cell = 0
     for t in range(len(effects.scale)):
         shape = effects.shapes[t]

@@ -99,7 +99,7 @@ class Answers(NamedTuple):
 
     cell: Index
     poll: Index
-    count: Floats
+    respondents: Floats
     below: Ints  # the cutpoint below the answer, or −1
     above: Ints
     middle: int  # the first row with both
@@ -115,7 +115,7 @@ class Selection(NamedTuple):
     rho: int
     degrees_of_freedom: int
     cell: Index
-    count: Floats  # in each `cell`: respondents counted for selection, less those who answer
+    surplus: Floats  # in each `cell`: respondents counted for selection, less those who answer
     total: float  # counted for selection
 
 

@@ -14,7 +14,7 @@ SCALE_KNEE = 0.25
 
 @piece
 def transform(
-    family: int, a: float, b: float, c: float, u: float
+    family: int | np.int64, a: float, b: float, c: float, u: float
 ) -> tuple[float, float, float, float]:
     """The value and its slope in u; the log density of u and its slope."""
     if family == layout.NORMAL:

@@ -101,7 +101,7 @@ def selection_likelihood(
     by_h: np.ndarray,
     by_value: np.ndarray,
 ) -> float:
-    rows, n, robust = len(answers.count), len(h), selection.degrees_of_freedom >= 0
+    rows, n, robust = len(answers.respondents), len(h), selection.degrees_of_freedom >= 0
     cell = np.empty(n, np.uint32)
     for i in range(rows):
         cell[i] = answers.cell[i]
@@ -120,9 +120,9 @@ def selection_likelihood(
         by_alone[c] = people[c] * (-selection.total / responders)
     for i in range(len(picked)):
         picked[i] = alone[0, selection.cell[i]]
-        by_alone[selection.cell[i]] += selection.count[i] / picked[i]
+        by_alone[selection.cell[i]] += selection.surplus[i] / picked[i]
     total = corner_likelihood(answers, joint[0], by_joint) - selection.total * math.log(responders)
-    total += weighted_logs(selection.count, picked)
+    total += weighted_logs(selection.surplus, picked)
 
     by_value[selection.rho] += dot(by_joint, joint[3])
     if robust:

@@ -56,7 +56,7 @@ def _bit_cast(source: Any, target: Any) -> Any:
     return cast
 
 
-def _scaled_tail(y: np.ndarray) -> np.ndarray:
+def _scaled_tail(y: Any) -> Any:
     """Φ(−x)·exp(x²/2)·(x + 4) at y = (x − 4)/(x + 4): nearly flat, so a short series fits it."""
     x = 4 * (1 + y) / (1 - y)
     return erfcx(x / math.sqrt(2)) / 2 * (x + 4)

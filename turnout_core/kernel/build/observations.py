@@ -69,7 +69,7 @@ def answers(
     return layout.Answers(
         cell=cell,
         poll=poll_index,
-        count=count,
+        respondents=count,
         below=below,
         above=above,
         middle=int((~middle).sum()),

@@ -1,5 +1,6 @@
 """Terms of a predictor: their bases, how much the data say of each coefficient, and blocks."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -100,7 +101,7 @@ def _blocks(terms: Sequence[Term], cells: pd.DataFrame) -> list[list[int]]:
 
     def cost(block: list[int]) -> float:
         columns = {column for t in block for column in terms[t].axes}
-        size = np.prod([float(levels(cells, column)) for column in columns])
+        size = math.prod(levels(cells, column) for column in columns)
         return len(cells) + 1.5 * len(block) * min(size, len(cells))
 
     blocks = [[t] for t in range(len(terms))]
