@@ -5,7 +5,7 @@ from turnout_core.runs import Run
 
 
 def test_pm_against_fs_on_estonia(open_app, with_estonia, estonia_fit):
-    app = open_app("compare")
+    app = open_app("compare", by="education")
     assert "They differ most on Basic education" in app.text
     assert "FS assumes random contact" in app.text
     assert "The gap has no interval" in app.text

@@ -32,7 +32,7 @@ from turnout_ui.text import escape
 #: Longer fits are made only for a run that is quick to fit and small to hold.
 MAX_SECONDS_TO_LENGTHEN = 30
 MAX_VALUES_TO_LENGTHEN = 700
-_REFIT = "your priors"
+_REFIT, _LONGER = "your priors", "longer fits"
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,11 @@ def let_go() -> None:
     fits.statuses({}, slot=_REFIT)
 
 
+def give_way() -> None:
+    """Take the long fits out of the queue, where they would hold up a sweep."""
+    fits.statuses({}, slot=_LONGER)
+
+
 def _say(colour: str, badge: str, text: str) -> None:
     st.markdown(f":{colour}-badge[{badge}] :small[{escape(text)}]")
 
@@ -162,7 +167,7 @@ def _longer(bench: Bench) -> dict[str, fits.Status]:
             if whose == [bench.data.fingerprint, run]:
                 specs["latest"] = latest
     requests = {n: Request(bench.data, s, run.seed, sampler=LONG_SAMPLER) for n, s in specs.items()}
-    return fits.statuses(requests, slot="longer fits", priority=fits.Priority.BACKGROUND)
+    return fits.statuses(requests, slot=_LONGER, priority=fits.Priority.BACKGROUND)
 
 
 def prepare_previews(bench: Bench) -> None:

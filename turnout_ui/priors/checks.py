@@ -13,7 +13,7 @@ from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import MODEL_COLOURS
 from turnout_ui import fits, page, show, state
 from turnout_ui.priors import lab
-from turnout_ui.priors.bench import Bench, your_posterior
+from turnout_ui.priors.bench import Bench, give_way, your_posterior
 from turnout_ui.text import escape
 
 MAX_PANELS = 24
@@ -34,6 +34,7 @@ def rho_sweep(bench: Bench) -> None:
     steps = sweep.sweep_specs(selection)
     specs |= {f"ρ = {rho:g}": spec for rho, spec in steps.items()}
     column = lab.choose_column(bench)
+    give_way()
     requests = {name: Request(bench.data, spec, run.seed) for name, spec in specs.items()}
     with st.container():
         background = fits.Priority.BACKGROUND
