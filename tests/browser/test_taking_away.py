@@ -20,8 +20,9 @@ def test_a_workspace_becomes_a_report_that_opens_offline(visit, chromium, tmp_pa
     path.write_bytes(workspace_bytes(saved))
     visitor = visit("/export?data=demo&run=none")
     visitor.page.locator("input[type=file]").set_input_files(path)
+    expect(visitor.page.locator(".st-key-heading")).to_contain_text("Village")
+    visitor.settle()  # the server's first margins may wait for the kernel to compile
     expect(visitor.page.get_by_role("button", name="HTML report").first).to_be_enabled()
-    visitor.settle()
     assert open_workspace(download(visitor, "Save workspace", tmp_path)).runs == saved.runs
     assert (
         "Turnout"
