@@ -1,4 +1,4 @@
-"""From coefficient draws to turnout in cells and groups, one draw at a time."""
+"""From coefficient draws to turnout in cells and groups, never holding draws × cells."""
 
 from collections.abc import Mapping
 

@@ -9,7 +9,9 @@ import numpy as np
 from turnout_core.kernel.bivariate import bivariate_into
 from turnout_core.kernel.density import log_density
 from turnout_core.kernel.packing import call_density, unpack
-from turnout_core.kernel.special import add_scaled, dot, normal_into
+from turnout_core.kernel.special import dot, normal, normal_into
+
+_BATCH = 256
 
 
 def density(size: int, x: Any, out: Any, logp: Any, address: Any) -> int:
@@ -46,18 +48,28 @@ def poststratify(
     sums: np.ndarray,
     cell_means: np.ndarray,
 ) -> None:
-    cells = len(people)
-    eta, cdf, pdf = np.empty(cells), np.empty(cells), np.empty(cells)
-    for draw in range(len(effects)):
-        table, row = effects[draw], sums[draw]
-        eta[:] = 0.0
-        for t in range(len(levels)):
-            level = levels[t]
-            for c in range(cells):
-                eta[c] += table[level[c]]
-        normal_into(eta, cdf, pdf)
-        add_scaled(cell_means, 1 / len(effects), cdf)
-        for c in range(cells):
-            voters = people[c] * cdf[c]
+    """Takes a batch of draws at a time, so that every inner loop runs along them and vectorises."""
+    for first in range(0, len(effects), _BATCH):
+        n = min(_BATCH, len(effects) - first)
+        table, totals = np.empty((effects.shape[1], n)), np.zeros((sums.shape[1], n))
+        eta, cdf, ones = np.empty(n), np.empty(n), np.ones(n)
+        for d in range(n):
+            for level in range(len(table)):
+                table[level, d] = effects[first + d, level]
+        for c in range(len(people)):
+            eta[:] = 0.0
+            for t in range(len(levels)):
+                level = levels[t, c]
+                for d in range(n):
+                    eta[d] += table[level, d]
+            for d in range(n):
+                cdf[d] = normal(eta[d])[0]
             for way in range(len(index)):
-                row[index[way, c]] += voters
+                group, weight = index[way, c], people[c]
+                for d in range(n):
+                    totals[group, d] += weight * cdf[d]
+            if len(index) == 0:
+                cell_means[c] += dot(cdf, ones) / len(effects)
+        for d in range(n):
+            for group in range(len(totals)):
+                sums[first + d, group] = totals[group, d]

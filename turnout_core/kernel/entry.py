@@ -81,7 +81,7 @@ def bivariate_cdf(h: Any, k: Any, rho: float) -> np.ndarray:
 def poststratify(
     effects: np.ndarray, levels: np.ndarray, people: np.ndarray, index: np.ndarray, groups: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Σ N·Φ(η) by draw and group, and each cell's mean Φ(η), holding one draw's cells at a time.
+    """Σ N·Φ(η) by draw and group, and if `index` has no rows, each cell's mean Φ(η).
 
     η sums `effects[draw, levels[term, cell]]` over terms; `index[way, cell]` is a group or −1.
     """
