@@ -48,11 +48,12 @@ def _from_opposite(h: float, k: float, end: float, scratch: np.ndarray) -> float
 
 @piece
 def bivariate_into(
-    h: np.ndarray, second: np.ndarray, sign: np.ndarray, rho: float, out: np.ndarray
+    h: np.ndarray, second: np.ndarray, sign: np.ndarray, rho: float, floor: float, out: np.ndarray
 ) -> None:
     """Φ₂(h, k; sign·ρ) and its derivatives by h, k and ρ, into the first four rows of `out`.
 
-    The rows of `second` are k, Φ(k) and φ(k), which callers have at hand.
+    The rows of `second` are k, Φ(k) and φ(k), which callers have at hand. Where Φ(k) is below
+    `floor`, the caller needs only absolute accuracy.
     """
     n, k, cdf_k, pdf_k = len(h), second[0], second[1], second[2]
     value, by_h, by_k, by_rho = out[0], out[1], out[2], out[3]
@@ -76,7 +77,8 @@ def bivariate_into(
     for i in range(n):
         independent = cdf[i] * cdf_k[i]
         value[i] = independent + sign[i] * value[i]
-        if value[i] < 1e-3 * independent or a[i] + b[i] > 9.0 or abs(end) > 3.3:
+        doubtful = value[i] < 1e-3 * independent or a[i] + b[i] > 9.0 or abs(end) > 3.3
+        if doubtful and cdf_k[i] >= floor:
             value[i] = _from_opposite(h[i], k[i], sign[i] * end, scratch)
 
     inverse_sd = 1 / math.sqrt((1 - rho) * (1 + rho))

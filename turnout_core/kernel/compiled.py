@@ -36,7 +36,7 @@ def bivariate(h: np.ndarray, k: np.ndarray, rho: float) -> np.ndarray:
     for i in range(len(k)):
         second[0, i] = k[i]
     normal_into(k, second[1], second[2])
-    bivariate_into(h, second, np.ones(len(h)), rho, out)
+    bivariate_into(h, second, np.ones(len(h)), rho, 0.0, out)
     return out
 
 

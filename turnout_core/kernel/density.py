@@ -73,8 +73,10 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
         likelihood += answers.probit_likelihood(model.answers, corner[0], by_h)
     else:
         base = values[model.selection.intercept]
-        mills, mills_slope = mills_ratio(base)
-        strength, ridge, rho = mills * mills + _LEAST_STRENGTH, model.ridge, model.selection.rho
+        ridge, rho, nu = model.ridge, model.selection.rho, model.selection.degrees_of_freedom
+        heaviness = 1.5 / values[nu] if nu >= 0 else 0.0
+        mills, mills_by_base, mills_by_heaviness, flattening = mills_ratio(base, heaviness)
+        strength = (mills * mills + _LEAST_STRENGTH) * flattening
         u, by_x, by_bias, u_by_mills, by_mills = along_ridge(ridge, x[ridge.slot], values, mills)
         by_u = rho_slope = 0.0
         if ridge.slot >= 0:
@@ -94,13 +96,21 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
         by_log_strength = effects.coefficients_gradient(
             response, x, values, strength, no_centre, by_response, grad, by_value, unused
         )
-        by_value[model.selection.intercept] += segment_sums(grid, by_eta_s).sum()
-        by_value[model.selection.intercept] += by_log_strength * 2 * mills / strength * mills_slope
         if ridge.slot >= 0:
             by_u += by_value[rho] * rho_slope
             grad[ridge.slot] = by_u * by_x
             add_scaled(by_value, by_u * by_bias, ridge.share)
-            by_value[model.selection.intercept] += (by_u * u_by_mills + by_mills) * mills_slope
+            by_mills += by_u * u_by_mills
+        else:
+            by_mills = 0.0
+        by_mills += by_log_strength * 2 * mills * flattening / strength
+        by_bend = -by_log_strength * flattening * base  # log flattening = −log(1 + heaviness·base²)
+        by_base = by_mills * mills_by_base + 2 * by_bend * heaviness
+        by_value[model.selection.intercept] += by_base + segment_sums(grid, by_eta_s).sum()
+        if nu >= 0:
+            by_value[nu] -= (
+                (by_mills * mills_by_heaviness + by_bend * base) * heaviness / values[nu]
+            )
 
     if len(natural) > 0:
         own[e], own[e + 1] = intercept, likelihood

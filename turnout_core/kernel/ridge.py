@@ -15,10 +15,19 @@ from turnout_core.kernel.special import dot, normal
 
 
 @piece
-def mills_ratio(intercept: float) -> tuple[float, float]:
-    """λ = φ/Φ, and its slope."""
-    cdf, pdf = normal(intercept)
-    return pdf / cdf, -pdf / cdf * (intercept + pdf / cdf)
+def mills_ratio(intercept: float, heaviness: float) -> tuple[float, float, float, float]:
+    """λ = φ/Φ at the probit with this intercept's response rate, and its derivatives by the
+    intercept and by `heaviness`; then the probit's squared slope in the intercept.
+
+    `heaviness` is 1/ν' = 1.5/ν, or zero for normal errors: the probit is about √ν'·asinh(x/√ν').
+    """
+    probit, by_heaviness, flattening = intercept, 0.0, 1 / (1 + heaviness * intercept * intercept)
+    if heaviness > 0:
+        probit = math.asinh(intercept * math.sqrt(heaviness)) / math.sqrt(heaviness)
+        by_heaviness = (intercept * math.sqrt(flattening) - probit) / (2 * heaviness)
+    cdf, pdf = normal(probit)
+    slope = -pdf / cdf * (probit + pdf / cdf)
+    return pdf / cdf, slope * math.sqrt(flattening), slope * by_heaviness, flattening
 
 
 @piece

@@ -45,6 +45,7 @@ def _normal_errors(
     h: np.ndarray,
     sign: np.ndarray,
     rho: float,
+    floor: float,
     alone: np.ndarray,
     joint: np.ndarray,
 ) -> None:
@@ -53,7 +54,7 @@ def _normal_errors(
     k = np.empty((3, len(h)))
     for i in range(len(h)):
         k[0, i], k[1, i], k[2, i] = response[cell[i]], alone[0, cell[i]], alone[1, cell[i]]
-    bivariate_into(h, k, sign, rho, joint)
+    bivariate_into(h, k, sign, rho, floor, joint)
 
 
 @piece
@@ -76,7 +77,7 @@ def _student_errors(
         root, weight = nodes[0, m], nodes[1, m]
         for c in range(len(response)):
             scaled[c] = root * response[c]
-        _normal_errors(scaled, cell, h, sign, rho, one, both)
+        _normal_errors(scaled, cell, h, sign, rho, 1e-7, one, both)  # such nodes add nothing
         add_scaled(alone[0], weight, one[0])
         add_scaled(alone[1], weight * root, one[1])
         for row in range(4):
@@ -112,7 +113,7 @@ def selection_likelihood(
         nu = values[selection.degrees_of_freedom]
         _student_errors(response, cell, h, sign, rho, nu, alone, joint)
     else:
-        _normal_errors(response, cell, h, sign, rho, alone, joint)
+        _normal_errors(response, cell, h, sign, rho, 0.0, alone, joint)
 
     responders = dot(people, alone[0])
     by_alone, by_joint, picked = by_response, np.empty(n), np.empty(len(selection.cell))

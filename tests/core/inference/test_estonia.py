@@ -116,3 +116,11 @@ def test_us_pm_meets_every_state(data_dir):
     assert fit.diagnostics.converged
     assert len(margin.table) == 50
     assert (voters_missed(fit, margin) / margin.table["eligible"]).max() < 0.0005
+
+
+def test_student_t_selection_takes_short_trajectories(estonia):
+    """Estonia favours very heavy tails, where coordinates made for normal errors stall."""
+    spec = tc.ModelSpec("FS", selection_errors="student-t")
+    fit = tc.fit(estonia, spec, sampler=tc.Sampler(chains=2, tune=150, draws=100, max_draws=100))
+    assert np.median(fit.draws("degrees_of_freedom")) < 5
+    assert fit.sample_stats["n_steps"].mean() < 35
