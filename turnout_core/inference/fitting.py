@@ -7,6 +7,7 @@ import threading
 import time
 import warnings
 
+from turnout_core import compat
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import Cancelled, SpecError
 from turnout_core.inference.assessment import diagnose
@@ -83,9 +84,10 @@ def fit(
         report(state)
 
     def make() -> Fit:
+        checked(Progress("sampling", 0.0, "Setting up"))
+        compat.nutpie()  # like loading the kernel, importing is once a process and is not timed
         started = time.perf_counter()
         inputs = prepare(data, spec)
-        checked(Progress("sampling", 0.0, "Setting up"))
         target = ENGINES[engine](inputs, checked)
         posterior, stats, figures = sample(inputs, target, sampler, int(seed), checked)
         seconds = time.perf_counter() - started
