@@ -12,7 +12,7 @@ def test_a_simulated_election_is_scored_against_its_truth(visit):
     page.get_by_role("button", name="Use as the current dataset").click()
     page.get_by_role("link", name="Score the runs").click()
     visitor.settle()
-    expect(page.get_by_text("Synthetic data")).to_be_visible()
+    expect(page.get_by_text("Synthetic data").filter(visible=True).first).to_be_visible()
     expect(page.get_by_text("The 90% interval holds the truth in")).to_be_visible(timeout=120_000)
 
 
