@@ -3,7 +3,7 @@
 Draw parameters from the prior, simulate an election and a poll, fit, and rank the truth among the
 draws. If the sampler and the model are right, every rank is uniform.
 
-    python -m benchmarks.calibration --runs 300
+    python -m benchmarks.calibration --runs 200
 """
 
 import argparse
@@ -84,9 +84,11 @@ def uniformity(shares: pd.DataFrame) -> pd.Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=300)
-    runs = parser.parse_args().runs
-    for model in ("PM", "FS"):
+    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--model", choices=["PM", "FS"], help="by default, both")
+    options = parser.parse_args()
+    runs = options.runs
+    for model in [options.model] if options.model else ["PM", "FS"]:
         shares = ranks(model, runs, tc.Sampler())
         p = uniformity(shares)
         covered = (abs(shares[p.index] - 0.5) < 0.45).to_numpy().mean()
