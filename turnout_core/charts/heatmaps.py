@@ -36,7 +36,8 @@ def heatmaps(table: pd.DataFrame, first: str, second: str) -> go.Figure:
         return [trace]
 
     runs = list(table.groupby("run", sort=False))
-    titles = [style.run_label(name, part, 44) for name, part in runs]
+    # Two lines of title fit; short names take both, so that they clear each other on a tablet.
+    titles = [style.run_label(n, part, 18 if len(n) <= 24 else 44) for n, part in runs]
     traces = [panel(part, "mean") for _, part in runs]
     for value, title in (("official", "Official result"), ("truth", "Truth")):
         if value in table:
