@@ -5,13 +5,11 @@ python -m benchmarks.published --last-axis    # with the authors' constraint on 
 """
 
 import argparse
-from typing import Any
 
 import numpy as np
 from scipy.stats import gaussian_kde
 
 import turnout_core as tc
-from turnout_core.kernel.build import terms
 from turnout_core.models.presets import paper_runs
 
 PUBLISHED = {
@@ -31,42 +29,18 @@ def age_error(fit: tc.Fit) -> float:
     return (both["q50"] - both["voters"] / both["eligible"]).abs().mean()
 
 
-def constrain_last_axis_only() -> None:
-    """Make interactions sum to zero over their second dimension alone, as the authors' do.
-
-    Each then repeats that dimension's main effect, so answers depend on column order and sampling
-    is slow. The product has no such option; this only shows where our figures part from theirs.
-    """
-    every_axis = terms.interaction
-
-    def last_axis(cells: Any, pair: tuple[str, ...], weight: np.ndarray) -> terms.Term:
-        term = every_axis(cells, pair, weight)
-        left, right = (
-            np.eye(len(basis)) if axis == pair[0] else basis
-            for axis, basis in zip(term.axes, (term.left, term.right), strict=True)
-        )
-        table = np.bincount(term.level(cells), weight, len(left) * len(right)).reshape(
-            len(left), -1
-        )
-        information = ((left**2).T @ table @ right**2).ravel() / 2
-        ones, zeros = np.ones_like(information), np.zeros_like(information)
-        return terms.Term(pair, term.axes, left, right, ones, information, zeros, zeros)
-
-    terms.interaction = last_axis
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("runs", nargs="*", metavar="RUN", help=f"of: {'; '.join(PUBLISHED)}")
     parser.add_argument("--last-axis", action="store_true")
     options = parser.parse_args()
-    if options.last_axis:
-        constrain_last_axis_only()
+    constraint = "last" if options.last_axis else "both"
     data = tc.load_dataset("estonia-2023")
     runs, grid = paper_runs(data), np.linspace(-1, 1, 401)
     print("| Run | Paper | Ours |\n|---|---|---|")
     for name in options.runs or PUBLISHED:
-        fit, ours = tc.fit(data, runs[name], cache=False), []
+        spec = runs[name].replace(interaction_constraint=constraint)
+        fit, ours = tc.fit(data, spec, cache=False), []
         if "age_group" not in (fit.spec.margins or ()):
             ours.append(f"age error {age_error(fit):.3f}")
         if "concentration" in fit.posterior:

@@ -130,6 +130,7 @@ def differences(data: Dataset, spec: ModelSpec, seed: int = 1, engine: str = "fa
         (priors, priors),
         (this.margins and this.margins != fitted, f"fitted to {listed(this.margins)}"),
         (this.interactions, "all pairs" if this.interactions == all_pairs else pairs),
+        (this.interaction_constraint == "last", "authors' constraint"),
         (set(this.dimensions or ()) != set(data.dimensions), f"by {listed(this.dimensions)}"),
         (
             this.selection_dimensions != usual.selection_dimensions,

@@ -40,6 +40,8 @@ def test_a_preset_is_one_click(open_app, demo):
     app = open_app("models", run="none", add="paper").set("preset:FS3", True)
     assert [(run.name, run.spec) for run in app.desk.runs] == [("FS3", paper_runs(demo)["FS3"])]
     assert not app.set("preset:FS3", False).desk.runs
+    (run,) = app.set("view:authors", True).set("preset:FS3, authors' constraint", True).desk.runs
+    assert run.spec == paper_runs(demo)["FS3"].replace(interaction_constraint="last")
 
 
 def test_rename_and_remove(open_app):
@@ -77,6 +79,8 @@ def test_the_form_reaches_every_option(open_app, demo):
     for name, value in (options | more).items():
         app.get_by_key(f"option:{name}").set_value(value)
     assert "several times slower" in app.run().text
+    app.set("option:authors", True)
+    options["interaction_constraint"] = "last"
     fixed = Fixed(value=0.3)
     priors = PRESETS["flat"].replace(effect_scale=fixed, selection_effect_scale=fixed)
     (run,) = app.click("add_run").desk.runs

@@ -52,6 +52,9 @@ def fit_command(
     use_margins: Annotated[str | None, _option("The margins to fit.", "a,b,...")] = None,
     use_surveys: Annotated[str | None, _option("The polls to fit.", "a,b,...")] = None,
     interactions: Annotated[str | None, _option("Pairs of dimensions.", "all|a:b,c:d")] = None,
+    interaction_constraint: Annotated[
+        str, _option("Axes along which a pair sums to zero; the paper has last.", "both|last")
+    ] = "both",
     selection_dimensions: Annotated[
         str | None, _option("What FS lets answering depend on.", "a,b,...")
     ] = None,
@@ -107,6 +110,7 @@ def fit_command(
         margins=_names(use_margins, [m.name for m in data.margins]),
         surveys=_names(use_surveys, [s.name for s in data.surveys]),
         interactions=_pairs(interactions, data.columns),
+        interaction_constraint=interaction_constraint,
         selection_dimensions=_names(selection_dimensions, data.columns),
         random_walk=_names(random_walk, data.columns) or (),
         margin_likelihood=margin_likelihood,

@@ -22,6 +22,15 @@ def looseness(values: np.ndarray, concentration: int) -> float:
     return 1 / values[concentration] if concentration >= 0 else 0.0
 
 
+@inlined
+def _borrowed(effects: Effects, term: int, values: np.ndarray) -> float:
+    """The prior variance that other terms add to each coefficient of this one."""
+    total = 0.0
+    for i in range(effects.first_loan[term], effects.first_loan[term + 1]):
+        total += effects.loan[i] * values[effects.lender[i]] ** 2
+    return total
+
+
 @piece
 def coefficients(
     effects: Effects,
@@ -35,8 +44,11 @@ def coefficients(
     total, product = 0.0, 1.0
     for t in range(len(effects.scale)):
         tau, loose = values[effects.scale[t]], looseness(values, effects.concentration[t])
+        borrowed = _borrowed(effects, t, values)
         for j in range(effects.first[t], effects.first[t + 1]):
             sigma, info = tau * effects.spread[j], effects.information[j]
+            if borrowed > 0:
+                sigma = math.sqrt(sigma * sigma + borrowed)
             info *= strength / (1 + info * effects.softness[j] * loose)
             q = 1 + info * sigma * sigma
             shrink = 1 / math.sqrt(q)
@@ -66,9 +78,12 @@ def coefficients_gradient(
     by_log_strength = 0.0
     for t in range(len(effects.scale)):
         tau, loose = values[effects.scale[t]], looseness(values, effects.concentration[t])
-        by_tau = by_loose = 0.0
+        borrowed = _borrowed(effects, t, values)
+        by_tau = by_loose = by_borrowed = 0.0
         for j in range(effects.first[t], effects.first[t + 1]):
             sigma, info = tau * effects.spread[j], effects.information[j]
+            if borrowed > 0:
+                sigma = math.sqrt(sigma * sigma + borrowed)
             softened = 1 / (1 + info * effects.softness[j] * loose)
             info *= strength * softened
             shrink = 1 / math.sqrt(1 + info * sigma * sigma)
@@ -80,11 +95,18 @@ def coefficients_gradient(
             by_centre[j] += by_standard * pull
             by_log_q = -0.5 - by_standard * (pull * centre[j] + 0.5 * offset)
             by_sigma = by_beta[j] * standard + 2 * pull * by_log_q
-            by_tau += effects.spread[j] * (by_sigma + by_standard * info * shrink**2 * centre[j])
+            by_sigma += by_standard * info * shrink**2 * centre[j]
+            if borrowed > 0:
+                by_borrowed += by_sigma / (2 * sigma)
+                by_sigma *= tau * effects.spread[j] / sigma
+            by_tau += effects.spread[j] * by_sigma
             by_log_info = pull * (by_standard * centre[j] + by_log_q * sigma)
             by_log_strength += by_log_info
             by_loose -= by_log_info * effects.information[j] * effects.softness[j] * softened
         by_value[effects.scale[t]] += by_tau
+        for i in range(effects.first_loan[t], effects.first_loan[t + 1]):
+            lender = effects.lender[i]
+            by_value[lender] += by_borrowed * 2 * effects.loan[i] * values[lender]
         if effects.concentration[t] >= 0:
             by_value[effects.concentration[t]] -= by_loose * loose * loose
     return by_log_strength

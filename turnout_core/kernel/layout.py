@@ -39,6 +39,9 @@ class Effects(NamedTuple):
     scale: Ints  # by term: its τ among the scalars
     concentration: Ints  # by term: the κ that weakens its information
     first: Ints  # by term, and one more: its first coefficient
+    first_loan: Ints  # by term, and one more: its first loan of prior variance from another term
+    lender: Ints  # by loan: that term's τ among the scalars
+    loan: Floats  # by loan: the variance, in units of that τ²
     shapes: IntTable  # by term: rows and rank of the left basis, then of the right
     bases: Floats  # by term: left, rightᵀ, leftᵀ, right
     spread: Floats  # by coefficient: prior sd in units of τ

@@ -5,7 +5,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import SerializerFunctionWrapHandler, field_validator, model_serializer
 
 from turnout_core.data.dataset import Dataset, Survey
 from turnout_core.errors import SpecError
@@ -27,6 +27,8 @@ class ModelSpec(Value):
 
     - `priors`: `"paper"`, `"flat"`, a file, or a `Priors`.
     - `interactions`: `"all"` or pairs of dimensions; each predictor takes the pairs it has.
+    - `interaction_constraint`: the axes along which an interaction sums to zero. `"last"` is the
+      paper's own form, whose answer depends on the order of the columns.
     - `random_walk`: ordered dimensions whose main effects follow a random walk.
     - `surveys`, `margins`: the names of those to fit.
     - `respondents="selection"` takes answers only from those counted for selection.
@@ -48,6 +50,7 @@ class ModelSpec(Value):
     margin_likelihood: Literal["binomial", "beta-binomial"] = "binomial"
     selection_errors: Literal["normal", "student-t"] = "normal"
     calibration: Literal["mean", "draws"] = "mean"
+    interaction_constraint: Literal["both", "last"] = "both"
 
     def __init__(self, model: str = "PM", **options: Any) -> None:
         super().__init__(model=model, **options)
@@ -61,6 +64,15 @@ class ModelSpec(Value):
     @classmethod
     def _named_priors(cls, priors: Any) -> Any:
         return load_priors(priors) if isinstance(priors, str | Path) else priors
+
+    @model_serializer(mode="wrap")
+    def _plain(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Stored fits and studies are found by a hash of this, so a field that format 1 lacks is
+        written only when it is set."""
+        plain: dict[str, Any] = write(self)
+        if self.interaction_constraint == "both":
+            plain.pop("interaction_constraint", None)
+        return plain
 
     def resolve(self, data: Dataset) -> "ModelSpec":
         """The spec with defaults filled in and whatever the model ignores reset.
@@ -92,10 +104,12 @@ class ModelSpec(Value):
         for survey in used:
             self._check_survey(survey, dimensions, selection)
 
+        pairs = self._pairs(data.columns, dimensions, selection)
         resolved = self.replace(
             dimensions=dimensions,
             selection_dimensions=selection,
-            interactions=self._pairs(data.columns, dimensions, selection),
+            interactions=pairs,
+            interaction_constraint=self.interaction_constraint if pairs else "both",
             random_walk=_chosen(self.random_walk, dimensions + selection, "model dimension"),
             surveys=surveys,
             margins=margins,
@@ -132,6 +146,22 @@ class ModelSpec(Value):
         varying = [d for d in dimensions if len(data.categories(d)) > 1]
         pairs = [pair for pair in combinations(varying, 2) if pair in set(self.interactions)]
         return [*((d,) for d in varying), *pairs]
+
+    def loans(
+        self, data: Dataset, *, selection: bool = False
+    ) -> dict[tuple[str, ...], dict[tuple[str, ...], float]]:
+        """For each term, the pairs that add to its prior variance, and how much in their τ².
+
+        A table of A × B that sums to zero along B alone is one that sums to zero along both, plus
+        an independent main effect of B with variance τ²/A. No data can tell that from B's own main
+        effect, so the two are sampled and reported as one.
+        """
+        terms = self.terms(data, selection=selection)
+        found: dict[tuple[str, ...], dict[tuple[str, ...], float]] = {term: {} for term in terms}
+        for term in terms:
+            if len(term) == 2 and self.interaction_constraint == "last":
+                found[term[1:]][term] = 1 / len(data.categories(term[0]))
+        return found
 
     def _pairs(
         self, columns: Sequence[str], *predictors: Sequence[str]

@@ -44,18 +44,25 @@ def _predictor(inputs: Inputs, prefix: str) -> Any:
     data, spec, selection = inputs.data, inputs.spec, bool(prefix)
     eta = _from_prior(f"{prefix}intercept", getattr(spec.priors, f"{prefix}intercept"))
     eta += pt.zeros(len(inputs.cells))
-    for term in spec.terms(data, selection=selection):
-        name, scale = term_name(f"{prefix}effect", term), f"{prefix}effect_scale"
-        tau = _from_prior(term_name(scale, term), getattr(spec.priors, scale))
+    loans, scale = spec.loans(data, selection=selection), f"{prefix}effect_scale"
+    taus = {
+        term: _from_prior(term_name(scale, term), getattr(spec.priors, scale)) for term in loans
+    }
+    for term, tau in taus.items():
+        name = term_name(f"{prefix}effect", term)
         shape = tuple(len(data.categories(column)) for column in term)
-        # effect ~ ZeroSumNormal(τ), written so that weak terms are non-centred, strong ones centred
-        width = pt.sqrt(1 + _information(inputs, term, int(np.prod(shape)), selection) * tau**2)
-        if len(term) == 1 and term[0] in spec.random_walk:
-            basis, spread = random_walk_basis(shape[0])
-            raw = pt.dot(basis * spread, pm.Normal(f"{name}_raw", 0, width, shape=len(spread)))
+        walks = len(term) == 1 and term[0] in spec.random_walk
+        basis, spread = random_walk_basis(shape[0]) if walks else (None, 1.0)
+        borrowed = sum(share * taus[pair] ** 2 for pair, share in loans[term].items())
+        sd = pt.sqrt((tau * spread) ** 2 + borrowed) if loans[term] else tau * spread
+        # effect ~ ZeroSumNormal(sd), with weak terms non-centred and strong ones centred
+        information = _information(inputs, term, int(np.prod(shape)), selection)
+        width = pt.sqrt(1 + information * (tau**2 + borrowed))
+        if walks:
+            raw = pt.dot(basis, sd * pm.Normal(f"{name}_raw", 0, width, shape=shape[0] - 1))
         else:
-            raw = pm.ZeroSumNormal(f"{name}_raw", width, shape=shape, n_zerosum_axes=len(term))
-        effect = pm.Deterministic(name, raw * tau / width)
+            raw = sd * pm.ZeroSumNormal(f"{name}_raw", width, shape=shape, n_zerosum_axes=len(term))
+        effect = pm.Deterministic(name, raw / width)
         level = np.ravel_multi_index([codes(inputs.cells, column) for column in term], shape)
         eta += effect.ravel()[level]
     return eta

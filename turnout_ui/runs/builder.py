@@ -12,6 +12,7 @@ from turnout_core.models.priors import PRESETS, Fixed, Priors
 from turnout_core.models.spec import MODEL_NAMES, ModelSpec
 from turnout_core.runs import MAX_NAME, MAX_SEED, Run, default_name
 from turnout_ui import page, state, view
+from turnout_ui.runs.presets import AUTHORS_CONSTRAINT
 from turnout_ui.text import escape
 
 _PRIORS = {"paper": "Informative (the paper's)", "flat": "Flat", "own": "As in the varied run"}
@@ -34,6 +35,7 @@ def start_from(run: Run) -> None:
     draft |= {"pairs": resolved.interactions, "all_pairs": spec.interactions == "all"}
     draft |= {"own_selection": spec.selection_dimensions is not None, "varies": run.name}
     draft |= {"seed": run.seed, "engine": run.engine}
+    draft |= {"authors": spec.interaction_constraint == "last"}
     view.put("add", "custom")
 
 
@@ -108,6 +110,9 @@ def _structure(data: Dataset, model: str) -> dict[str, Any]:
             "Pairs whose effects may vary together, such as education mattering more when young."
         )
         options["interactions"] = _several("Interactions", "pairs", pairs, about) or ()
+    possible = bool(options["interactions"])
+    if _switch("The authors' constraint", "authors", AUTHORS_CONSTRAINT, possible=possible):
+        options["interaction_constraint"] = "last"
     ordered = {c: labels[c] for c in data.ordered if any(c in used for used in predictors)}
     about = "Expect neighbouring categories, such as age bands, to be alike. Not in the paper."
     options["random_walk"] = _several("Smooth (random walk)", "random_walk", ordered, about) or ()

@@ -12,13 +12,19 @@ from turnout_ui import view
 from turnout_ui.runs.toggles import is_on, switch_run
 from turnout_ui.text import escape
 
+AUTHORS_CONSTRAINT = (
+    "The authors' interactions sum to zero along one of their two dimensions, and ours along both. "
+    "Theirs make answers depend a little on the order of the columns, and reproduce the paper's κ."
+)
+
 
 def render(data: Dataset) -> None:
     st.caption(
         "The runs of Niitsoo, Rebane and Jüristo's paper that this dataset allows. Those with all "
         "pairs of interactions take a few times longer than the quick choices."
     )
-    for name, spec in paper_runs(data).items():
+    authors = view.toggle("Use the authors' constraint", key="authors", help=AUTHORS_CONSTRAINT)
+    for name, spec in paper_runs(data, authors_constraint=authors).items():
         about = escape(", ".join([MODEL_NAMES[spec.model], *differences(data, spec)]))
         switch, words = st.columns([2, 5], vertical_alignment="center")
         control = view.controlled(f"preset:{name}", is_on(spec), partial(switch_run, spec, name))

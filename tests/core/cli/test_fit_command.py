@@ -59,10 +59,12 @@ def test_the_table_is_in_words_and_says_that_demo_is_synthetic(run):
 def test_model_flags_reach_the_spec(run):
     flags = """--model PM --dataset demo --format json --by gender --dimensions age_group,gender
         --interactions gender:age_group --random-walk age_group --use-margins age_group,gender
-        --margin-likelihood beta-binomial --no-overreporting --effect-scale 0.5 --seed 3"""
+        --margin-likelihood beta-binomial --no-overreporting --effect-scale 0.5 --seed 3
+        --interaction-constraint last"""
     result = json.loads(run(*flags.split())[1])
     assert result["spec"]["priors"]["effect_scale"] == {"family": "fixed", "value": 0.5}
     assert result["spec"]["interactions"] == [["age_group", "gender"]]
+    assert result["spec"]["interaction_constraint"] == "last"
     assert (result["spec"]["random_walk"], result["seed"]) == (["age_group"], 3)
     assert list(result["parameters"]) == ["concentration"]
     assert list(result["parameters"]["concentration"]["each"]) == ["age_group", "gender"]

@@ -94,11 +94,13 @@ def test_the_papers_age_errors_are_reproduced(estonia, run, error):
     assert age_error(fit) == pytest.approx(error, abs=0.006)
 
 
-@pytest.mark.xfail(strict=True, reason="κ is about 200 with our interactions; see docs/models.md")
-@pytest.mark.parametrize(("run", "kappa"), [("PM, beta-binomial", 489), ("FS, beta-binomial", 429)])
-def test_the_papers_kappa_is_reproduced(estonia, run, kappa):
-    fit = tc.fit(estonia, paper_runs(estonia)[run])
+@pytest.mark.parametrize(("model", "kappa", "error"), [("PM", 489, 0.063), ("FS", 429, 0.051)])
+def test_the_papers_kappa_is_reproduced_with_the_authors_constraint(estonia, model, kappa, error):
+    runs = paper_runs(estonia, authors_constraint=True)
+    fit = tc.fit(estonia, runs[f"{model}, beta-binomial, authors' constraint"])
+    assert fit.diagnostics.converged
     assert np.median(fit.draws("concentration")) == pytest.approx(kappa, rel=0.25)
+    assert age_error(fit) == pytest.approx(error, abs=0.006)
 
 
 def test_pm3_meets_all_three_margins(estonia):

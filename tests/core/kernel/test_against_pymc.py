@@ -61,6 +61,16 @@ CASES = {
         {"margins": ["age:town", "school"], "interactions": [("age", "town")], **PHONE},
     ),
     "PM, random walk": ("PM", {"random_walk": ["age"], "margins": ["town", "age"], **PHONE}),
+    "FS, the authors' constraint": (
+        "FS",
+        {
+            "interactions": [("age", "school"), ("age", "town"), ("school", "town")],
+            "interaction_constraint": "last",
+            "margin_likelihood": "beta-binomial",
+            "random_walk": ["school"],
+            **PHONE,
+        },
+    ),
 }
 
 
@@ -73,14 +83,20 @@ def free_value(name, named, inputs):
     if not name.endswith("_raw"):
         return named[name]
     name = name.removesuffix("_raw")
-    effect, tau = named[name], named[name.replace("effect", "effect_scale", 1)]
-    term = tuple(name[name.index("[") + 1 : -1].split(":"))
-    information = statement._information(inputs, term, effect.size, name.startswith("selection"))
-    raw = effect / tau * np.sqrt(1 + information * tau**2)
+    kind, _, inside = name.removesuffix("]").partition("[")
+    effect, term, selection = named[name], tuple(inside.split(":")), kind != "effect"
+
+    def tau(term):
+        return named[f"{kind}_scale[{':'.join(term)}]"]
+
+    loans = inputs.spec.loans(inputs.data, selection=selection)[term]
+    borrowed = sum(share * tau(pair) ** 2 for pair, share in loans.items())
+    information = statement._information(inputs, term, effect.size, selection)
+    raw, spread = effect * np.sqrt(1 + information * (tau(term) ** 2 + borrowed)), 1
     if len(term) == 1 and term[0] in inputs.spec.random_walk:
         basis, spread = random_walk_basis(len(raw))
-        return basis.T @ raw / spread
-    return raw
+        raw = basis.T @ raw
+    return raw / np.sqrt((tau(term) * spread) ** 2 + borrowed)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

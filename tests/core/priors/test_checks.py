@@ -53,6 +53,22 @@ def test_with_no_effects_prior_turnout_is_uniform_and_an_honest_poll_follows_it(
     assert "Poll: phone, excess" in predictive.surprises(table)
 
 
+def test_the_authors_constraint_gives_the_prior_of_a_table_summing_to_zero_by_row(awkward):
+    spec = tc.ModelSpec(
+        "BP",
+        priors=tc.Priors(effect_scale=Fixed(value=0.5)),
+        interactions="all",
+        interaction_constraint="last",
+    )
+    drawn = predictive.prior_draws(awkward, spec.resolve(awkward), 40_000, np.random.default_rng(0))
+    group, area, pair = (drawn[f"effect[{term}]"][0] for term in ("group", "area", "group:area"))
+    cells = (group[:, :, None] + area[:, None] + pair).reshape(-1, 12)
+    rows, columns = np.eye(3) - 1 / 3, np.eye(4) - 1 / 4
+    mains = np.kron(rows, np.ones((4, 4))) + np.kron(np.ones((3, 3)), columns)
+    literal = 0.25 * (mains + np.kron(np.eye(3), columns))
+    np.testing.assert_allclose(np.cov(cells.T), literal, atol=0.012)
+
+
 def test_prior_effects_sum_to_zero_and_a_walk_is_smooth(awkward):
     priors = tc.Priors(effect_scale=Fixed(value=0.5))
     spec = tc.ModelSpec("FS", priors=priors, interactions="all", random_walk=["area"])

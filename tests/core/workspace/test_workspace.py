@@ -12,6 +12,7 @@ import pytest
 import turnout_core as tc
 from tests.village import village_workspace
 from turnout_core.analysis.margins import margin_with_draws
+from turnout_core.inference import fitting
 from turnout_core.inference.fitting import stored_fit
 from turnout_core.workspace import contents, open_workspace, workspace_bytes
 
@@ -138,3 +139,13 @@ def test_sizes_are_checked_on_opening_and_on_saving(monkeypatch, tmp_path):
         workspace_bytes(village_workspace())
     with pytest.raises(tc.TurnoutError, match="cannot be opened"):
         open_workspace(tmp_path / "absent.turnout")
+
+
+def test_fits_stored_in_format_1_keep_their_keys(monkeypatch):
+    monkeypatch.setattr(fitting, "MODEL_VERSION", 1)
+    fits = open_workspace(SAMPLE).fits.values()
+    keys = [fitting.fit_key(f.data, f.spec, seed=f.seed, sampler=f.sampler) for f in fits]
+    with zipfile.ZipFile(SAMPLE) as archive:
+        stored = b"".join(map(archive.read, archive.namelist()))
+    assert keys
+    assert all(key.encode() in stored for key in keys)

@@ -43,15 +43,20 @@ def prior_draws(
         if variable.prior
     }
     for prefix in ("", "selection_"):
-        for term in spec.terms(data, selection=bool(prefix)):
+        scale = f"{prefix}effect_scale"
+        for term, loans in spec.loans(data, selection=bool(prefix)).items():
             name = term_name(f"{prefix}effect", term)
             effects = rng.standard_normal((size, *model[name].shape))
             if len(term) == 1 and term[0] in spec.random_walk:
                 basis, spread = random_walk_basis(effects.shape[1])
                 effects = (effects[:, 1:] * spread) @ basis.T
+            effects = (effects.T * drawn[term_name(scale, term)]).T
+            for pair, share in loans.items():
+                sd = np.sqrt(share) * drawn[term_name(scale, pair)]
+                effects += sd[:, None] * rng.standard_normal(effects.shape)
             for axis in range(1, effects.ndim):
                 effects -= effects.mean(axis=axis, keepdims=True)
-            drawn[name] = (effects.T * drawn[term_name(f"{prefix}effect_scale", term)]).T
+            drawn[name] = effects
     for survey in data.surveys:
         if (name := term_name("cutpoints", (survey.name,))) in model:
             cuts = np.sort(rng.normal(0, spec.priors.cutpoint_scale, (size, *model[name].shape)))

@@ -59,12 +59,10 @@ class Problem:
         level_slot = int((scalars.family != layout.FIXED).sum())
         start, effects = level_slot + 1, []
         for kind, group in self._terms:
-            scales = {t.name: self._find(term_name(f"{kind}_scale", t.name))[0] for t in group}
-            effects.append(
-                terms.lay_out(
-                    group, segments if group is anchored else cells, start, scales, concentrations
-                )
-            )
+            loans = spec.loans(inputs.data, selection=group is response)
+            scales = {name: self._find(term_name(f"{kind}_scale", name))[0] for name in loans}
+            rows = segments if group is anchored else cells
+            effects.append(terms.lay_out(group, rows, start, scales, concentrations, loans))
             start += len(effects[-1].spread)
         gaps = [np.diff(observations.raw_cutpoints(poll)) for poll in inputs.polls]
         self.size = start + sum(map(len, gaps))

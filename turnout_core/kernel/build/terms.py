@@ -124,8 +124,10 @@ def lay_out(
     start: int,
     scales: Mapping[tuple[str, ...], int],
     concentrations: Sequence[int],
+    loans: Mapping[tuple[str, ...], Mapping[tuple[str, ...], float]],
 ) -> layout.Effects:
-    """`scales` and `concentrations` place each term's τ and each margin's κ among the scalars."""
+    """`scales` and `concentrations` place each term's τ and each margin's κ among the scalars.
+    `loans` are those of `ModelSpec.loans`."""
 
     def joined(arrays: Sequence[np.ndarray]) -> np.ndarray:
         return np.concatenate([np.empty(0), *(array.ravel() for array in arrays)])
@@ -139,11 +141,15 @@ def lay_out(
         link_table += [level[t][first] for t in block]
         link_block += [np.arange(len(first)) + size] * len(block)
         size += len(first)
+    borrowed = [loans[term.name] for term in terms]
     return layout.Effects(
         start=start,
         scale=np.array([scales[term.name] for term in terms]),
         concentration=np.array([concentrations[t.margin] if t.margin >= 0 else -1 for t in terms]),
         first=np.cumsum([0] + [len(term.spread) for term in terms]),
+        first_loan=np.cumsum([0, *map(len, borrowed)]),
+        lender=np.array([scales[lender] for own in borrowed for lender in own]),
+        loan=np.array([share for own in borrowed for share in own.values()]),
         shapes=np.reshape([term.left.shape + term.right.shape for term in terms], (-1, 4)),
         bases=joined([b for t in terms for b in (t.left, t.right.T, t.left.T, t.right)]),
         spread=joined([term.spread for term in terms]),
