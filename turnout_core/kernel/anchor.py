@@ -4,13 +4,25 @@ With the free effects g in place, solve Σ N·Φ(g + δ) = voters in every group
 group. The anchored coefficients are then sampled as offsets from what δ implies, which
 straightens the thin curved ridge that the counts make. That change of variables is a shear: it
 has no Jacobian of its own, and the posterior is exact however loosely the solve converges.
+
+The ridge's width varies too. Large effects push cells towards 0% and 100%, where turnout answers a
+shift less, so the offsets are scaled by the slope at the solution. Without a poll the effects range
+widely, and a fixed scale would make a funnel with as many dimensions as there are groups.
 """
 
 import math
 
 import numpy as np
 
-from turnout_core.kernel.grid import add_weighted, by_column, collect, rows, shift_into, voters_into
+from turnout_core.kernel.grid import (
+    add_weighted,
+    by_column,
+    collect,
+    rows,
+    segment_sums,
+    shift_into,
+    voters_into,
+)
 from turnout_core.kernel.jit import piece
 from turnout_core.kernel.layout import Anchor, Grid
 from turnout_core.kernel.special import add_scaled, dot
@@ -20,6 +32,7 @@ from turnout_core.kernel.special import add_scaled, dot
 _REACH = 0.07
 _LAST_STEP = 1e-3  # Newton's error after a step this short is about its square
 _MOST_PASSES = 30
+_LEAST_STEEP = 0.01
 
 
 @piece
@@ -164,9 +177,13 @@ def find_centre(
     free: np.ndarray,
     centre: np.ndarray,
     slope: np.ndarray,
+    bend: np.ndarray,
     steepness: np.ndarray,
-) -> None:
-    """Fill in `centre`, and for the gradient N·φ(g + δ) by cell (`slope`) and by segment."""
+) -> float:
+    """Fill in `centre`, and return how steeply turnout answers a shift there, against the typical.
+
+    For the gradient, fill in N·φ(g + δ) by cell (`slope`) and by segment, and N·φ′ (`bend`).
+    """
     shift, eta, moved = _start(anchor, grid, free), np.empty(len(free)), np.empty(grid.segments)
     for _ in range(_MOST_PASSES):
         _by_segment(anchor, shift, moved)
@@ -174,12 +191,16 @@ def find_centre(
         if _newton(anchor, _cubics(grid, eta, slope), shift, moved, steepness):
             break
     e, x, first = by_column(grid, moved), rows(grid, eta), rows(grid, slope)
+    second = rows(grid, bend)
     for k in range(grid.depth):
         for i in range(len(e)):
             u = -e[i] * (x[k, i] + e[i] / 2)  # φ(η + e) = φ(η)·eᵘ
             first[k, i] *= 1 + u * (1 + u * (1 / 2 + u * (1 / 6)))
+        for i in range(len(e)):
+            second[k, i] = -first[k, i] * (x[k, i] + e[i])
     for j in range(len(centre)):
         centre[j] = dot(anchor.to_coefficients[j], shift)
+    return segment_sums(grid, slope).sum() / anchor.typical_slope + _LEAST_STEEP
 
 
 @piece
@@ -187,14 +208,21 @@ def centre_gradient(
     anchor: Anchor,
     grid: Grid,
     slope: np.ndarray,
+    bend: np.ndarray,
     steepness: np.ndarray,
     by_centre: np.ndarray,
+    by_steep: float,
     by_free: np.ndarray,
 ) -> None:
     """Add to `by_free`, differentiating the solve implicitly."""
     by_shift, factor = np.zeros(len(anchor.people)), np.empty(grid.segments)
     for j in range(len(by_centre)):
         add_scaled(by_shift, -by_centre[j], anchor.to_coefficients[j])
+    by_slope, bends = by_steep / anchor.typical_slope, segment_sums(grid, bend)
+    add_scaled(by_free, by_slope, bend)
+    for p in range(len(anchor.group)):
+        for s in range(len(bends)):
+            by_shift[anchor.group[p, s]] -= by_slope * bends[s]
     _solve_linear(anchor, steepness, by_shift)
     _by_segment(anchor, by_shift, factor)
     add_weighted(grid, slope, factor, by_free)

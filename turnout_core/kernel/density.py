@@ -12,6 +12,7 @@ from turnout_core.kernel.layout import CORRELATION, Model
 from turnout_core.kernel.margins import margin_likelihood
 from turnout_core.kernel.ridge import along_ridge, mills_ratio
 from turnout_core.kernel.scalars import scalar_gradient, scalar_values, transform
+from turnout_core.kernel.scale import anchored_scale, anchored_scale_gradient
 from turnout_core.kernel.selection import selection_likelihood
 from turnout_core.kernel.special import add_scaled, dot
 
@@ -41,7 +42,7 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     slopes, no_centre, unused = np.zeros(a), np.zeros(e), np.zeros(e)
     centre, by_centre = np.zeros(d - c + 1), np.zeros(d - c + 1)
     g, eta, by_eta, slope = np.zeros(cells), np.empty(cells), np.zeros(cells), np.empty(cells)
-    steepness = np.empty(grid.segments)
+    bend, steepness, steep = np.empty(cells), np.empty(grid.segments), 1.0
     anchors = len(model.anchor.group) > 0
     grad[:] = 0.0
 
@@ -50,12 +51,14 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     prior += effects.coefficients(free, x, values, 1.0, no_centre, beta_free)
     effects.add_predictor(free, beta_free, g)
     if anchors:
-        find_centre(model.anchor, grid, g, centre, slope, steepness)
-    prior += effects.coefficients(anchored, x, values, 1.0, centre[1:], beta_anchored)
+        steep = find_centre(model.anchor, grid, g, centre, slope, bend, steepness)
+    if model.scale.slot >= 0:
+        prior += anchored_scale(model.scale, x, centre[1:], values)
+    prior += effects.coefficients(anchored, x, values, steep * steep, centre[1:], beta_anchored)
 
     # The data pin the weighted level, so the intercept gives way to the other coefficients.
     loose = effects.looseness(values, level.concentration)
-    width = math.sqrt(level.variance + level.softness * loose)
+    width = math.sqrt(level.variance + level.softness * loose) / steep
     intercept = centre[0] + width * x[level.slot] - dot(free.tilt, beta_free)
     intercept -= dot(anchored.tilt, beta_anchored) - dot(anchored.tilt, centre[1:])
     prior += math.log(width) - 0.5 * ((intercept - level.mu) / level.sigma) ** 2
@@ -123,19 +126,24 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     by_shift = segment_sums(grid, by_eta)
     by_intercept = by_shift.sum() - (intercept - level.mu) / level.sigma**2
     grad[level.slot] = by_intercept * width
+    by_log_width = by_intercept * x[level.slot] * width + 1
     if level.concentration >= 0:
-        by_width = by_intercept * x[level.slot] + 1 / width
-        by_value[level.concentration] -= by_width * level.softness * loose * loose / (2 * width)
+        by_value[level.concentration] -= (
+            by_log_width * level.softness * (loose / (width * steep)) ** 2 / 2
+        )
     by_centre[0] = by_intercept
     add_scaled(by_centre[1:], by_intercept, anchored.tilt)
     add_scaled(by_anchored, -by_intercept, anchored.tilt)
     add_scaled(by_free, -by_intercept, free.tilt)
     effects.add_predictor_gradient(anchored, by_shift, by_anchored)
-    effects.coefficients_gradient(
-        anchored, x, values, 1.0, centre[1:], by_anchored, grad, by_value, by_centre[1:]
+    by_log_square = effects.coefficients_gradient(
+        anchored, x, values, steep * steep, centre[1:], by_anchored, grad, by_value, by_centre[1:]
     )
+    if model.scale.slot >= 0:
+        anchored_scale_gradient(model.scale, centre[1:], values, by_value, grad, by_centre[1:])
     if anchors:
-        centre_gradient(model.anchor, grid, slope, steepness, by_centre, by_eta)
+        by_steep = (2 * by_log_square - by_log_width) / steep
+        centre_gradient(model.anchor, grid, slope, bend, steepness, by_centre, by_steep, by_eta)
     effects.add_predictor_gradient(free, by_eta, by_free)
     effects.coefficients_gradient(free, x, values, 1.0, no_centre, by_free, grad, by_value, unused)
     scalar_gradient(model.scalars, slopes, by_value, grad)

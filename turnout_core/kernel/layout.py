@@ -25,7 +25,7 @@ class Scalars(NamedTuple):
 
     family: Ints
     settings: FloatTable  # three numbers a prior
-    slot: Ints  # place in the position; −1 when fixed, and for ρ, which `Ridge` places
+    slot: Ints  # place in the position; −1 when fixed, or placed by `Ridge` or `Scale`
 
 
 class Effects(NamedTuple):
@@ -86,7 +86,19 @@ class Anchor(NamedTuple):
     people: Floats
     voters: Floats
     probit: Floats
+    typical_slope: float  # the sum of N·φ(η) at which the anchored terms have their `information`
     to_coefficients: FloatTable  # (intercept and anchored coefficients, group)
+
+
+class Scale(NamedTuple):
+    """A half-normal τ that is sampled relative to the size of its anchored coefficients."""
+
+    slot: int  # in the position, or −1 when no τ is
+    scalar: int
+    sigma: float
+    width: float  # roughly the sd of log τ, given the coefficients
+    noise: float  # what the counts' own error adds to their mean square
+    weight: Floats  # by anchored coefficient: its weight in that mean square
 
 
 class Margins(NamedTuple):
@@ -143,6 +155,7 @@ class Model(NamedTuple):
     anchored: Effects  # laid out by segment, not by cell
     response: Effects
     anchor: Anchor
+    scale: Scale
     margins: Margins
     answers: Answers
     selection: Selection

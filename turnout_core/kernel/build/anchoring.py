@@ -17,8 +17,10 @@ from turnout_core.kernel.build.terms import Term, levels, main_effect, make_term
 from turnout_core.models.inputs import Inputs, MarginCounts
 
 _TYPICAL_GROUP_EFFECT = 0.3
+_FLATTENING = 0.75  # turnout that varies within a group answers a shift less; this is its square
 _MOST_CROSSED_GROUPS = 2000
 _MOST_SECONDARY_GROUPS = 80
+_LEAST_TO_FIX_A_SCALE = 8
 
 
 @dataclass
@@ -113,7 +115,7 @@ def _precision(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Of a probit shift in each group: binomial, for each unit of κ, and both together."""
     unit = np.exp(-(ndtri(counts.rate) ** 2)) / (2 * np.pi * counts.rate * (1 - counts.rate))
-    unit *= 0.75  # turnout that varies within a group answers a shift less
+    unit *= _FLATTENING
     return unit * counts.eligible, unit, unit / (1 / counts.eligible + 1 / concentration)
 
 
@@ -177,6 +179,22 @@ def split_terms(
     return free, anchored
 
 
+def term_that_fixes_its_scale(
+    inputs: Inputs, free: list[Term], anchored: list[Term]
+) -> Term | None:
+    """The largest main effect that exact counts pin whole, if it is large enough to tell its τ."""
+    if inputs.spec.margin_likelihood != "binomial":
+        return None
+    loans, in_part = inputs.spec.loans(inputs.data), {term.name for term in free}
+    whole = [
+        term
+        for term in anchored
+        if len(term.name) == 1 and term.name not in in_part and not loans[term.name]
+    ]
+    large = [term for term in whole if len(term.spread) >= _LEAST_TO_FIX_A_SCALE]
+    return max(large, key=lambda term: len(term.spread), default=None)
+
+
 def _membership(
     term: Term, partition: Partition, cells: pd.DataFrame, people: np.ndarray
 ) -> np.ndarray:
@@ -218,5 +236,8 @@ def lay_out(
         people=people,
         voters=people * ndtr(probit),
         probit=probit,
+        typical_slope=np.sqrt(_FLATTENING / (2 * np.pi))
+        * (people @ np.exp(-(probit**2) / 2))
+        / max(len(partitions), 1),
         to_coefficients=to_coefficients,
     )
