@@ -24,6 +24,7 @@ class Measured(NamedTuple):
     compile_seconds: float
     max_rhat: float
     min_ess_bulk: float
+    rho_by_chain: tuple[float, ...] = ()
 
 
 def _predictor(data: Dataset, spec: ModelSpec, prefix: str, intercept: Any) -> Any:
@@ -84,4 +85,6 @@ def run_baseline(data: Dataset, spec: ModelSpec, seed: int) -> Measured:
         compiled, chains=2, tune=800, draws=500, target_accept=0.9, seed=seed, progress_bar=False
     )
     rhat, ess = measure(data, names, {name: trace.posterior[name].values for name in names})
-    return Measured(time.perf_counter() - started, compiling, np.nanmax(rhat), np.nanmin(ess))
+    seconds = time.perf_counter() - started
+    rho = tuple(trace.posterior["rho"].values.mean(axis=1)) if "rho" in names else ()
+    return Measured(seconds, compiling, np.nanmax(rhat), np.nanmin(ess), rho)

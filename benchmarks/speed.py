@@ -7,6 +7,8 @@ python -m benchmarks.speed --no-baseline --priors flat
 import argparse
 import statistics
 
+import numpy as np
+
 import turnout_core as tc
 
 EVERY_MARGIN = {"margins": ("municipality", "age_group", "gender"), "respondents": "selection"}
@@ -61,6 +63,8 @@ def main() -> None:
                 f"({slow.seconds:.0f} s, {slow.compile_seconds:.0f} of them compiling; "
                 f"ESS {slow.min_ess_bulk:.0f}, R-hat {slow.max_rhat:.2f})"
             )
+            if slow.rho_by_chain:
+                against += f"; its mean ρ by chain: {np.round(slow.rho_by_chain, 2)}"
         print(
             f"| {name} | {sum(fit.converged for fit in fits)}/{len(fits)} | {times[name]:.1f} "
             f"| {max(fit.seconds for fit in fits):.1f} | {rate:,.0f} | {against} |",

@@ -91,16 +91,18 @@ class Chains:
             chain.stop()
 
     def _wait(self, needed: int, on_wait: Callable[[float], None]) -> None:
-        started = time.perf_counter()
+        started, before = time.perf_counter(), min(chain.done for chain in self._chains)
         while True:
             for chain in self._chains:
                 chain.advance(needed)
-            share = np.mean([min(chain.done / needed, 1) for chain in self._chains])
-            if share == 1:
+            running = [chain.done for chain in self._chains if chain.done < needed]
+            if not running:
                 return
-            on_wait(float(share))
-            # Looking copies the trace, so look less often as the wait grows.
-            time.sleep(min(0.015 + (time.perf_counter() - started) / 40, 0.3))
+            on_wait(float(np.mean([min(chain.done / needed, 1) for chain in self._chains])))
+            # Looking copies the trace, so look often only as the leading chain nears its goal.
+            waited, lead = time.perf_counter() - started, max(running)
+            left = waited * (needed - lead) / max(lead - before, 1)
+            time.sleep(np.clip(left / 3, min(0.01 + waited / 40, 0.3), min(0.05 + waited, 0.3)))
 
     def take(
         self, draws: int, on_wait: Callable[[float], None]
