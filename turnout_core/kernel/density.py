@@ -12,7 +12,7 @@ from turnout_core.kernel.layout import CORRELATION, Model
 from turnout_core.kernel.margins import margin_likelihood
 from turnout_core.kernel.ridge import along_ridge, mills_ratio
 from turnout_core.kernel.scalars import scalar_gradient, scalar_values, transform
-from turnout_core.kernel.scale import anchored_scale, anchored_scale_gradient
+from turnout_core.kernel.scales import anchored_scales, anchored_scales_gradient
 from turnout_core.kernel.selection import selection_likelihood
 from turnout_core.kernel.special import add_scaled, dot
 
@@ -52,8 +52,7 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     effects.add_predictor(free, beta_free, g)
     if anchors:
         steep = find_centre(model.anchor, grid, g, centre, slope, bend, steepness)
-    if model.scale.slot >= 0:
-        prior += anchored_scale(model.scale, x, centre[1:], values)
+        prior += anchored_scales(model.scales, anchored, x, centre[1:], values)
     prior += effects.coefficients(anchored, x, values, steep * steep, centre[1:], beta_anchored)
 
     # The data pin the weighted level, so the intercept gives way to the other coefficients.
@@ -139,9 +138,10 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
     by_log_square = effects.coefficients_gradient(
         anchored, x, values, steep * steep, centre[1:], by_anchored, grad, by_value, by_centre[1:]
     )
-    if model.scale.slot >= 0:
-        anchored_scale_gradient(model.scale, centre[1:], values, by_value, grad, by_centre[1:])
     if anchors:
+        anchored_scales_gradient(
+            model.scales, anchored, x, centre[1:], values, by_value, grad, by_centre[1:]
+        )
         by_steep = (2 * by_log_square - by_log_width) / steep
         centre_gradient(model.anchor, grid, slope, bend, steepness, by_centre, by_steep, by_eta)
     effects.add_predictor_gradient(free, by_eta, by_free)

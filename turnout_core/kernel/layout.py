@@ -25,7 +25,7 @@ class Scalars(NamedTuple):
 
     family: Ints
     settings: FloatTable  # three numbers a prior
-    slot: Ints  # place in the position; −1 when fixed, or placed by `Ridge` or `Scale`
+    slot: Ints  # place in the position; −1 when fixed, or placed by `Ridge` or `Scales`
 
 
 class Effects(NamedTuple):
@@ -90,15 +90,12 @@ class Anchor(NamedTuple):
     to_coefficients: FloatTable  # (intercept and anchored coefficients, group)
 
 
-class Scale(NamedTuple):
-    """A half-normal τ that is sampled relative to the size of its anchored coefficients."""
+class Scales(NamedTuple):
+    """The half-normal τs that are sampled relative to the size of their anchored coefficients."""
 
-    slot: int  # in the position, or −1 when no τ is
-    scalar: int
+    slot: Ints  # by anchored term: its τ in the position, or −1 if `Scalars` places it
+    noise: Floats  # by anchored term: what the counts' own error adds to its mean square
     sigma: float
-    width: float  # roughly the sd of log τ, given the coefficients
-    noise: float  # what the counts' own error adds to their mean square
-    weight: Floats  # by anchored coefficient: its weight in that mean square
 
 
 class Margins(NamedTuple):
@@ -155,7 +152,7 @@ class Model(NamedTuple):
     anchored: Effects  # laid out by segment, not by cell
     response: Effects
     anchor: Anchor
-    scale: Scale
+    scales: Scales
     margins: Margins
     answers: Answers
     selection: Selection

@@ -45,6 +45,12 @@ def test_ei_matches_the_reference_within_monte_carlo_error(estonia_fit, referenc
     assert (abs(mean - their_mean) < 4 * error + 0.00005).all()  # the reference has four decimals
 
 
+def test_ei_has_no_funnel(estonia_fit):
+    """E-BFMI is about 0.35 when the anchored effects are sampled at a fixed scale."""
+    energy = estonia_fit("EI").sample_stats["energy"]
+    assert np.mean(np.diff(energy) ** 2) / energy.var() > 0.6
+
+
 @pytest.mark.parametrize("model", ["BP", "EI", "GG", "PM", "FS"])
 def test_every_model_converges_for_five_seeds(estonia, model):
     for seed in range(1, 6):
@@ -104,8 +110,10 @@ def test_the_papers_kappa_is_reproduced_with_the_authors_constraint(estonia, mod
 
 
 def test_pm3_meets_all_three_margins(estonia):
-    fit = tc.fit(estonia, paper_runs(estonia)["PM3"].replace(interactions=()))
+    """Its gender effect crosses zero, where a τ that does not follow it makes a funnel."""
+    fit = tc.fit(estonia, paper_runs(estonia)["PM3"])
     assert fit.diagnostics.converged
+    assert fit.sample_stats["n_steps"].mean() < 20
     for margin in estonia.margins:
         assert (voters_missed(fit, margin) / margin.table["eligible"]).max() < 0.002
 

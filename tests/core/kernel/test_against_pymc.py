@@ -10,7 +10,6 @@ import pytensor.tensor as pt
 import pytest
 
 import turnout_core as tc
-from turnout_core.kernel.build import anchoring
 from turnout_core.kernel.build.problem import Problem
 from turnout_core.models import statement
 from turnout_core.models.bases import random_walk_basis
@@ -73,17 +72,6 @@ CASES = {
         },
     ),
 }
-
-
-@pytest.fixture(autouse=True)
-def five_towns_fix_their_scale(monkeypatch):
-    monkeypatch.setattr(anchoring, "_LEAST_TO_FIX_A_SCALE", 4)
-
-
-def test_the_cases_cover_both_ways_of_sampling_a_scale(small):
-    specs = [tc.ModelSpec(model, **options).resolve(small) for model, options in CASES.values()]
-    anchored = [Problem(prepare(small, spec)).model.scale.slot >= 0 for spec in specs]
-    assert 5 <= sum(anchored) <= len(CASES) - 5
 
 
 def free_value(name, named, inputs):

@@ -15,12 +15,12 @@ from turnout_core.data.groups import codes, dense_index, is_grouping, match_rows
 from turnout_core.kernel import layout
 from turnout_core.kernel.build.terms import Term, levels, main_effect, make_term, principal_axes
 from turnout_core.models.inputs import Inputs, MarginCounts
+from turnout_core.models.priors import HalfNormal
 
 _TYPICAL_GROUP_EFFECT = 0.3
 _FLATTENING = 0.75  # turnout that varies within a group answers a shift less; this is its square
 _MOST_CROSSED_GROUPS = 2000
 _MOST_SECONDARY_GROUPS = 80
-_LEAST_TO_FIX_A_SCALE = 8
 
 
 @dataclass
@@ -179,20 +179,21 @@ def split_terms(
     return free, anchored
 
 
-def term_that_fixes_its_scale(
-    inputs: Inputs, free: list[Term], anchored: list[Term]
-) -> Term | None:
-    """The largest main effect that exact counts pin whole, if it is large enough to tell its τ."""
-    if inputs.spec.margin_likelihood != "binomial":
-        return None
-    loans, in_part = inputs.spec.loans(inputs.data), {term.name for term in free}
-    whole = [
-        term
-        for term in anchored
-        if len(term.name) == 1 and term.name not in in_part and not loans[term.name]
-    ]
-    large = [term for term in whole if len(term.spread) >= _LEAST_TO_FIX_A_SCALE]
-    return max(large, key=lambda term: len(term.spread), default=None)
+def scales(
+    inputs: Inputs, free: list[Term], anchored: list[Term], slots: np.ndarray
+) -> layout.Scales:
+    """A τ follows its term if exact counts pin the whole term, and no other term has a part in its
+    prior. `slots` places each anchored term's τ in the position."""
+    spec, loans = inputs.spec, inputs.spec.loans(inputs.data)
+    shared = {term.name for term in free}
+    shared |= {name for term, lenders in loans.items() if lenders for name in (term, *lenders)}
+    follows = [spec.margin_likelihood == "binomial" and t.name not in shared for t in anchored]
+    prior = spec.priors.effect_scale
+    return layout.Scales(
+        slot=np.where(follows, slots, -1),
+        noise=np.array([np.median(1 / (1 + t.information * t.spread**2)) for t in anchored]),
+        sigma=prior.sigma if isinstance(prior, HalfNormal) else 1.0,
+    )
 
 
 def _membership(

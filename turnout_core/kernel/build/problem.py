@@ -77,10 +77,9 @@ class Problem:
             level = (1 / (1 + weight.sum()), 0.0, -1)
             self._start[level_slot] = observations.raw_level(inputs.polls[0]) / np.sqrt(level[0])
 
-        scale = self._scale(scalars, free, anchored)
-        if scale.slot >= 0:
-            self._start[scale.slot] = 0.0
-        placed = (scalars.family == layout.CORRELATION) | (scalars.slot == scale.slot)
+        own = anchoring.scales(inputs, free, anchored, scalars.slot[effects[1].scale])
+        self._start[own.slot[own.slot >= 0]] = 0.0
+        placed = (scalars.family == layout.CORRELATION) | np.isin(scalars.slot, own.slot)
 
         self.kernel = entry.load()
         self.model = layout.Model(
@@ -96,7 +95,7 @@ class Problem:
             anchored=effects[1],
             response=effects[2],
             anchor=anchoring.lay_out(inputs, partitions, anchored, segment),
-            scale=scale,
+            scales=own,
             margins=observations.margins(inputs, segment, concentrations),
             answers=observations.answers(
                 inputs, place, self._find("overreporting", len(inputs.polls)), start
@@ -120,23 +119,6 @@ class Problem:
         numbers = [[*prior.model_dump(exclude={"family"}).values(), 0, 0][:3] for prior in chosen]
         slot = np.where(family == layout.FIXED, -1, np.cumsum(family != layout.FIXED) - 1)
         return layout.Scalars(family, np.reshape(numbers, (-1, 3)), slot)
-
-    def _scale(
-        self, scalars: layout.Scalars, free: list[terms.Term], anchored: list[terms.Term]
-    ) -> layout.Scale:
-        prior = self._inputs.spec.priors.effect_scale
-        term = anchoring.term_that_fixes_its_scale(self._inputs, free, anchored)
-        if term is None or isinstance(prior, families.Fixed):
-            return layout.Scale(-1, -1, 1.0, 0.0, 0.0, np.empty(0))
-        (scalar,), size = self._find(term_name("effect_scale", term.name)), len(term.spread)
-        return layout.Scale(
-            slot=scalars.slot[scalar],
-            scalar=scalar,
-            sigma=prior.sigma,
-            width=1 / np.sqrt(2 * size),
-            noise=float(np.median(1 / (1 + term.information * term.spread**2))),
-            weight=np.concatenate([(t is term) / (size * t.spread**2) for t in anchored]),
-        )
 
     def _ridge(self, scalars: layout.Scalars, information: float) -> layout.Ridge:
         inputs, share = self._inputs, np.zeros(len(scalars.slot))

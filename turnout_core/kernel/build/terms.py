@@ -144,7 +144,7 @@ def lay_out(
     borrowed = [loans[term.name] for term in terms]
     return layout.Effects(
         start=start,
-        scale=np.array([scales[term.name] for term in terms]),
+        scale=np.array([scales[term.name] for term in terms], dtype=np.int64),
         concentration=np.array([concentrations[t.margin] if t.margin >= 0 else -1 for t in terms]),
         first=np.cumsum([0] + [len(term.spread) for term in terms]),
         first_loan=np.cumsum([0, *map(len, borrowed)]),
