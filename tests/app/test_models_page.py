@@ -40,7 +40,7 @@ def test_a_preset_is_one_click(open_app, demo):
     app = open_app("models", run="none", add="paper").set("preset:FS3", True)
     assert [(run.name, run.spec) for run in app.desk.runs] == [("FS3", paper_runs(demo)["FS3"])]
     assert not app.set("preset:FS3", False).desk.runs
-    (run,) = app.set("view:authors", True).set("preset:FS3, authors' constraint", True).desk.runs
+    (run,) = app.set("view:form", "last").set("preset:FS3, authors' constraint", True).desk.runs
     assert run.spec == paper_runs(demo)["FS3"].replace(interaction_constraint="last")
 
 

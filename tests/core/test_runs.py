@@ -12,7 +12,7 @@ from turnout_core.runs import MAX_NAME, MAX_RUNS, Run, default_name, free_colour
 def test_runs_survive_json(demo):
     specs = [
         *paper_runs(demo).values(),
-        paper_runs(demo, authors_constraint=True)["PM, all pairs, authors' constraint"],
+        tc.ModelSpec("PM", interactions="all", interaction_constraint="last"),
         tc.ModelSpec("FS", priors=tc.Priors(rho=Fixed(value=0.2)), random_walk=["age_group"]),
         tc.ModelSpec("GG", interactions=[("gender", "education")], calibration="draws"),
     ]

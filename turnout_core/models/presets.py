@@ -5,12 +5,9 @@ from turnout_core.errors import SpecError
 from turnout_core.models.spec import MODEL_NAMES, ModelSpec
 
 
-def paper_runs(data: Dataset, *, authors_constraint: bool = False) -> dict[str, ModelSpec]:
+def paper_runs(data: Dataset) -> dict[str, ModelSpec]:
     """Specs by name. As in the paper, all have every pairwise interaction, and PM3 and FS3 fit
-    every margin and take answers only from the respondents counted for selection.
-
-    `authors_constraint` gives the interactions the form that they have in the authors' code.
-    """
+    every margin and take answers only from the respondents counted for selection."""
     pairs = {model: ModelSpec(model, interactions="all") for model in MODEL_NAMES}
     runs = {f"{model}, all pairs": spec for model, spec in pairs.items()}
     every = tuple(margin.name for margin in data.margins)
@@ -21,11 +18,6 @@ def paper_runs(data: Dataset, *, authors_constraint: bool = False) -> dict[str, 
             )
         runs[f"{model}, beta-binomial"] = pairs[model].replace(margin_likelihood="beta-binomial")
     runs["FS, all pairs, flat priors"] = pairs["FS"].replace(priors="flat")
-    if authors_constraint:
-        runs = {
-            f"{name}, authors' constraint": spec.replace(interaction_constraint="last")
-            for name, spec in runs.items()
-        }
     return {name: spec for name, spec in runs.items() if _possible(spec, data)}
 
 

@@ -23,10 +23,13 @@ def render(data: Dataset) -> None:
         "The runs of Niitsoo, Rebane and Jüristo's paper that this dataset allows. Those with all "
         "pairs of interactions take a few times longer than the quick choices."
     )
-    authors = view.toggle("Use the authors' constraint", key="authors", help=AUTHORS_CONSTRAINT)
-    for name, spec in paper_runs(data, authors_constraint=authors).items():
+    forms = {"both": "Symmetric", "last": "The authors' constraint"}
+    form = view.choice("Interactions", forms, key="form", help=AUTHORS_CONSTRAINT, buttons=True)
+    for label, preset in paper_runs(data).items():
+        spec = preset.replace(interaction_constraint=form)
+        name = label if form == "both" else f"{label}, authors' constraint"
         about = escape(", ".join([MODEL_NAMES[spec.model], *differences(data, spec)]))
         switch, words = st.columns([2, 5], vertical_alignment="center")
         control = view.controlled(f"preset:{name}", is_on(spec), partial(switch_run, spec, name))
-        switch.toggle(escape(name), help="Fit this run and show it on every page.", **control)
+        switch.toggle(escape(label), help="Fit this run and show it on every page.", **control)
         words.caption(about)

@@ -102,8 +102,8 @@ def test_the_papers_age_errors_are_reproduced(estonia, run, error):
 
 @pytest.mark.parametrize(("model", "kappa", "error"), [("PM", 489, 0.063), ("FS", 429, 0.051)])
 def test_the_papers_kappa_is_reproduced_with_the_authors_constraint(estonia, model, kappa, error):
-    runs = paper_runs(estonia, authors_constraint=True)
-    fit = tc.fit(estonia, runs[f"{model}, beta-binomial, authors' constraint"])
+    spec = paper_runs(estonia)[f"{model}, beta-binomial"]
+    fit = tc.fit(estonia, spec.replace(interaction_constraint="last"))
     assert fit.diagnostics.converged
     assert np.median(fit.draws("concentration")) == pytest.approx(kappa, rel=0.25)
     assert age_error(fit) == pytest.approx(error, abs=0.006)
