@@ -48,7 +48,7 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
 
     prior = scalar_values(model.scalars, x, values, slopes, grad)
     prior += answers.cutpoints(model.answers, x, cuts, by_cut)
-    prior += effects.coefficients(free, x, values, 1.0, no_centre, beta_free)
+    prior += effects.coefficients(free, x, values, 1.0, model.free_centre, beta_free)
     effects.add_predictor(free, beta_free, g)
     if anchors:
         steep = find_centre(model.anchor, grid, g, centre, slope, bend, steepness)
@@ -145,6 +145,8 @@ def log_density(model: Model, x: np.ndarray, grad: np.ndarray, natural: np.ndarr
         by_steep = (2 * by_log_square - by_log_width) / steep
         centre_gradient(model.anchor, grid, slope, bend, steepness, by_centre, by_steep, by_eta)
     effects.add_predictor_gradient(free, by_eta, by_free)
-    effects.coefficients_gradient(free, x, values, 1.0, no_centre, by_free, grad, by_value, unused)
+    effects.coefficients_gradient(
+        free, x, values, 1.0, model.free_centre, by_free, grad, by_value, unused
+    )
     scalar_gradient(model.scalars, slopes, by_value, grad)
     return prior + likelihood

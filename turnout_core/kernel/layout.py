@@ -149,6 +149,7 @@ class Model(NamedTuple):
     scalars: Scalars
     intercept: Intercept
     free: Effects
+    free_centre: Floats  # by free coefficient: roughly where the polls alone would put it
     anchored: Effects  # laid out by segment, not by cell
     response: Effects
     anchor: Anchor

@@ -4,6 +4,7 @@ import ctypes
 import dataclasses
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import digamma, polygamma
 
@@ -17,6 +18,8 @@ from turnout_core.models.variables import term_name, variables
 
 #: How far, in probits, the ridge may bend away from its straight-line form.
 _RIDGE_MISFIT = 0.04
+#: The data's precision over the prior's, below which a coefficient says too little of its centre.
+_LEAST_TO_UNSHRINK = 0.5
 _FAMILIES = {
     families.Fixed: layout.FIXED,
     families.Normal: layout.NORMAL,
@@ -31,7 +34,7 @@ _FAMILIES = {
 class Problem:
     """`size` is the length of a position, and `recorded` of the natural values of a draw."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, *, centred: bool = True) -> None:
         self._inputs = inputs
         self._variables = variables(inputs.data, inputs.spec)
         self._places: dict[str, np.ndarray] = {}
@@ -92,6 +95,7 @@ class Problem:
                 level_slot, spec.priors.intercept.mu, spec.priors.intercept.sigma, *level
             ),
             free=effects[0],
+            free_centre=np.zeros(len(effects[0].spread)),
             anchored=effects[1],
             response=effects[2],
             anchor=anchoring.lay_out(inputs, partitions, anchored, segment),
@@ -107,6 +111,19 @@ class Problem:
             ),
         )
         self.packed = Packed(self.model)
+        # Neither FS nor a model with pairs is held back by its main effects' τs.
+        if centred and inputs.polls and spec.model != "FS" and not spec.interactions:
+            self.model = self.model._replace(free_centre=self._free_centre(scalars))
+            self.packed = Packed(self.model)
+
+    def _free_centre(self, scalars: layout.Scalars) -> np.ndarray:
+        """Undo the prior's shrinkage at the peak for middling τs. Offsets from there do not have
+        to move with τ, which makes τ mix about half as fast again."""
+        free, taus = self.model.free, scalars.slot[scalars.family == layout.HALF_NORMAL]
+        record = self.record(self._climb(held=taus))
+        beta = record[len(scalars.slot) + self.model.answers.first_cut[-1] :][: len(free.spread)]
+        sigma = np.repeat(record[free.scale], np.diff(free.first)) * free.spread
+        return beta * (1 + 1 / np.maximum(free.information * sigma**2, _LEAST_TO_UNSHRINK))
 
     def _scalars(self) -> layout.Scalars:
         chosen: list[families.Prior] = []
@@ -130,7 +147,8 @@ class Problem:
             share[self._places["overreporting"]] = sizes / sizes.sum()
         # Without selection, over-reporting has to explain the whole excess.
         plain = inputs.spec.replace(model="PM", priors="flat", interactions=(), overreporting=True)
-        excess = Problem(prepare(inputs.data, plain.resolve(inputs.data))).mode()["overreporting"]
+        problem = Problem(prepare(inputs.data, plain.resolve(inputs.data)), centred=False)
+        excess = problem.mode()["overreporting"]
         if not inputs.spec.overreporting:
             centred = [dataclasses.replace(poll, zero_cut=None) for poll in inputs.polls]
             level = observations.raw_level
@@ -144,16 +162,21 @@ class Problem:
             share=share,
         )
 
-    def mode(self) -> dict[str, np.ndarray]:
-        """The variables near the density's peak, from a short climb."""
+    def _climb(self, held: ArrayLike = ()) -> np.ndarray:
+        """A position near the density's peak, with the `held` coordinates left at their start."""
+        moves = ~np.isin(np.arange(self.size), held)
 
         def downhill(x: np.ndarray) -> tuple[float, np.ndarray]:
             value, grad = self.log_density(x)
-            return (-value, -grad) if np.isfinite(value + grad.sum()) else (1e300, 0 * x)
+            return (-value, -grad * moves) if np.isfinite(value + grad.sum()) else (1e300, 0 * x)
 
         options = {"maxfun": 60, "ftol": 1e-6}
-        x = minimize(downhill, self._start, jac=True, method="L-BFGS-B", options=options).x
-        return {name: draws[0] for name, draws in self.named(self.record(x)[None]).items()}
+        return minimize(downhill, self._start, jac=True, method="L-BFGS-B", options=options).x
+
+    def mode(self) -> dict[str, np.ndarray]:
+        """The variables near the density's peak, from a short climb."""
+        named = self.named(self.record(self._climb())[None])
+        return {name: draws[0] for name, draws in named.items()}
 
     def _find(self, name: str, count: int = 1) -> list[int]:
         return self._places[name].ravel().tolist() if name in self._places else [-1] * count

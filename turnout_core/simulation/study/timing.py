@@ -8,7 +8,7 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.simulation.study.running import unfitted
 
 #: CPU seconds to simulate, fit and score 2,000 cells: a first guess, until fits are measured.
-TYPICAL_SECONDS = {"BP": 1.5, "EI": 11.0, "GG": 1.7, "PM": 2.3, "FS": 6.5}
+TYPICAL_SECONDS = {"BP": 1.5, "EI": 3.6, "GG": 1.5, "PM": 2.3, "FS": 6.0}
 TYPICAL_CELLS = 2000
 INTERACTIONS_FACTOR = 4
 #: A fit is expected to take the mean time of the measured fits that are most like it.
