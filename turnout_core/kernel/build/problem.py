@@ -111,8 +111,9 @@ class Problem:
             ),
         )
         self.packed = Packed(self.model)
-        # Neither FS nor a model with pairs is held back by its main effects' τs.
-        if centred and inputs.polls and spec.model != "FS" and not spec.interactions:
+        # With selection, pairs or κ, something other than a main effect's τ mixes slowest.
+        plain = spec.model != "FS" and not spec.interactions and typical == np.inf
+        if centred and inputs.polls and plain:
             self.model = self.model._replace(free_centre=self._free_centre(scalars))
             self.packed = Packed(self.model)
 
