@@ -76,8 +76,8 @@ def extremes(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each corner of each grid: median KL by model, the published one in brackets."""
     corners = {(setting.family, setting.label) for setting in STUDIES["extremes"]}
     table = table[[pair in corners for pair in zip(table["family"], table["setting"], strict=True)]]
-    theirs = table["published"].map(" ({:#.2g})".format, na_action="ignore").fillna("")
-    cells = table.assign(kl=table["median"].map("{:#.2g}".format) + theirs.astype(str))
+    pairs = zip(table["median"], table["published"], strict=True)
+    cells = table.assign(kl=[f"{a:#.2g}" + f" ({b:#.2g})" * bool(pd.notna(b)) for a, b in pairs])
     wide = cells.groupby([*SETTING, "model"], sort=False)["kl"].first().unstack(sort=False)
     return wide.reindex(columns=MODELS).reset_index()
 
