@@ -77,13 +77,15 @@ def widths(table: pd.DataFrame, colours: Mapping[str, str] | None = None) -> go.
                 "hoverinfo": "text",
             }
         )
+    yaxis = style.category_axis(runs, width=22)
+    lines = 1 + max(label.count("<br>") for label in yaxis["ticktext"])
     return style.figure(
         traces,
-        height=420,
+        height=max(420, 100 + len(runs) * (18 * lines + 4)),
         barmode="overlay",
         showlegend=False,
         xaxis=style.value_axis(
             "Interval width, in points", percent=False, range=[0, 118 * table["width"].max()]
         ),
-        yaxis=style.category_axis(runs, width=18),
+        yaxis=yaxis,
     )

@@ -125,7 +125,8 @@ def coverage_chart(curves: pd.DataFrame, colours: Mapping[str, str] | None = Non
     note = {"showarrow": False, "font": {"color": style.GREY, "size": 12}}
     return style.figure(
         traces,
-        height=420,
+        # Long names take a line of the legend each.
+        height=max(420, 300 + 24 * curves["run"].nunique()),
         xaxis=style.value_axis("Stated level of the interval", range=[0, 1.02]),
         yaxis=style.value_axis("Share that hold the truth", range=[-0.02, 1.03]),
         annotations=[
