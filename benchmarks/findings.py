@@ -11,11 +11,11 @@ from pathlib import Path
 import pandas as pd
 
 from turnout_core.simulation.study import summaries
+from turnout_core.simulation.study.columns import SCOPES
 from turnout_core.simulation.study.named import STUDIES
+from turnout_core.simulation.study.plan import MODELS
 from turnout_core.simulation.study.results import ResultsFile
 
-MODELS = ["FS", "PM", "GG", "EI", "BP"]
-SETTING = ["family", "setting", "variant"]
 #: Their other variants name a margin, which is a setting here.
 THEIR_VARIANTS = {
     "all pairwise interactions": "interactions",
@@ -25,7 +25,12 @@ THEIR_VARIANTS = {
 Key = tuple[str, tuple[float | str, ...], str, str]
 
 
-def _values(setting: str) -> tuple[float | str, ...]:
+def family_name(scenario: str) -> str:
+    """Our name for one of the authors' scenarios."""
+    return scenario.replace(" t ", " ").replace(" ", "-")
+
+
+def setting_values(setting: str) -> tuple[float | str, ...]:
     words = re.findall(r"true|false|topline|district|region", setting)
     numbers = re.findall(r"-?\d+\.?\d*", setting.removeprefix("dof=3.0"))
     return (*words, *map(float, numbers))
@@ -35,9 +40,9 @@ def published_kl(path: Path) -> dict[Key, float]:
     """The authors' median KL, under our names for the family, setting, variant and model."""
     found: dict[Key, float] = {}
     for row in pd.read_csv(path, keep_default_na=False).to_dict("records"):
-        family = row["scenario"].replace(" t ", " ").replace(" ", "-")
+        family = family_name(row["scenario"])
         variant = THEIR_VARIANTS.get(row["variant"], "default")
-        values = _values(row["setting"] or row["variant"])
+        values = setting_values(row["setting"] or row["variant"])
         places = [(family, ("true",) if family == "interactions" else values)]
         if family == "baseline":
             places += [("interactions", ("false",)), ("fixed-scales", ())]
@@ -46,17 +51,16 @@ def published_kl(path: Path) -> dict[Key, float]:
     return found
 
 
-def baseline(results: pd.DataFrame) -> pd.DataFrame:
-    fits = results[results["family"] == "baseline"]
+def accuracy(fits: pd.DataFrame) -> pd.DataFrame:
     kl, tv = (summaries.distances(fits, m).set_index("model") for m in ("kl", "tv"))
     effort = summaries.convergence(fits).set_index("model")
     table = kl[["seeds", "median", "low", "high"]].assign(tv=tv["median"])
     return table.join(effort[["converged", "max_rhat", "cpu_seconds"]]).reset_index()
 
 
-def coverage(results: pd.DataFrame) -> pd.DataFrame:
-    fits, columns = results[results["family"] == "baseline"], {}
-    for scope in ("1d", "2d", "held_out"):
+def coverage(fits: pd.DataFrame) -> pd.DataFrame:
+    columns = {}
+    for scope in SCOPES:
         levels = summaries.coverage(fits, scope).set_index(["level", "model"])
         columns[f"{scope} 50%"] = levels.loc[0.5, "coverage"]
         columns[f"{scope} 90%"] = levels.loc[0.9, "coverage"]
@@ -68,7 +72,7 @@ def medians(results: pd.DataFrame, published: dict[Key, float]) -> pd.DataFrame:
     """Each run's median KL and its bootstrap interval, beside the published median."""
     table = summaries.distances(results)
     runs = zip(*(table[column] for column in summaries.RUN), strict=True)
-    theirs = [published.get((f, _values(s), v, m)) for f, s, v, m in runs]
+    theirs = [published.get((f, setting_values(s), v, m)) for f, s, v, m in runs]
     return table.assign(published=pd.Series(theirs, table.index, float))
 
 
@@ -78,8 +82,8 @@ def extremes(table: pd.DataFrame) -> pd.DataFrame:
     table = table[[pair in corners for pair in zip(table["family"], table["setting"], strict=True)]]
     pairs = zip(table["median"], table["published"], strict=True)
     cells = table.assign(kl=[f"{a:#.2g}" + f" ({b:#.2g})" * bool(pd.notna(b)) for a, b in pairs])
-    wide = cells.groupby([*SETTING, "model"], sort=False)["kl"].first().unstack(sort=False)
-    return wide.reindex(columns=MODELS).reset_index()
+    wide = cells.groupby(summaries.RUN, sort=False)["kl"].first().unstack(sort=False)
+    return wide.reindex(columns=MODELS[::-1]).reset_index()
 
 
 def against(results: pd.DataFrame, one: tuple[str, str], other: tuple[str, str]) -> pd.DataFrame:
@@ -111,22 +115,23 @@ def main() -> None:
     parser.add_argument("--published", type=Path, help="the authors' medians, to set beside ours")
     options = parser.parse_args()
     results = ResultsFile(options.results).read()
-    if not (results["family"] == "baseline").any():
+    baseline = results[results["family"] == "baseline"]
+    if baseline.empty:
         parser.error(f"{options.results} has no fits of the baseline study")
     table = medians(results, published_kl(options.published) if options.published else {})
 
-    show("Baseline: KL", baseline(results))
-    show("Baseline: seed by seed", summaries.paired_wins(results[results["family"] == "baseline"]))
-    show("Baseline: coverage", coverage(results))
-    show("Baseline: recovery", summaries.recovery(results[results["family"] == "baseline"]))
+    show("Baseline: KL", accuracy(baseline))
+    show("Baseline: seed by seed", summaries.paired_wins(baseline))
+    show("Baseline: coverage", coverage(baseline))
+    show("Baseline: recovery", summaries.recovery(baseline))
     show("Convergence", convergence(results))
     missed = results[~results["converged"]].drop_duplicates("key")
     show("Not converged", missed[[*summaries.RUN, "seed", "max_rhat", "min_ess_bulk", "error"]])
     show("Median KL at the extremes (published)", extremes(table))
     show("FS against PM", against(results, ("FS", "default"), ("PM", "default")))
     for variant in ("random-walk", "fixed-scales"):
+        fits = results[results["family"] == variant]
         for model in ("PM", "FS"):
-            fits = results[results["family"] == variant]
             if not (pairs := against(fits, (model, variant), (model, "default"))).empty:
                 show(f"{model} with {variant} against without", pairs)
     if not (both := table.dropna(subset="published")).empty:

@@ -77,15 +77,14 @@ def widths(table: pd.DataFrame, colours: Mapping[str, str] | None = None) -> go.
                 "hoverinfo": "text",
             }
         )
-    yaxis = style.category_axis(runs, width=22)
-    lines = 1 + max(label.count("<br>") for label in yaxis["ticktext"])
+    label_width = 22
     return style.figure(
         traces,
-        height=max(420, 100 + len(runs) * (18 * lines + 4)),
+        height=max(420, style.rows_height(runs, width=label_width)),
         barmode="overlay",
         showlegend=False,
         xaxis=style.value_axis(
             "Interval width, in points", percent=False, range=[0, 118 * table["width"].max()]
         ),
-        yaxis=yaxis,
+        yaxis=style.category_axis(runs, width=label_width),
     )

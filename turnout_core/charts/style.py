@@ -93,9 +93,11 @@ def value_axis(title: str, *, percent: bool = True, **more: Any) -> dict[str, An
     }
 
 
-def rows_height(labels: Sequence[object], series: int = 1, *, least: int = 30) -> int:
+def rows_height(
+    labels: Sequence[object], series: int = 1, *, least: int = 30, width: int = LABEL_WIDTH
+) -> int:
     """The height of a figure with a row for each label and `series` marks in each row."""
-    lines = max((text(label, LABEL_WIDTH).count("<br>") + 1 for label in labels), default=1)
+    lines = max((text(label, width).count("<br>") + 1 for label in labels), default=1)
     roomy = min(64, 300 // max(len(labels), 1))
     row = max(least, roomy, 11 * series + 10, LINE_HEIGHT * lines + 8)
     return 110 + 20 * (series // 3) + row * len(labels)

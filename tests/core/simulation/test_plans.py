@@ -1,11 +1,10 @@
 """Named studies against the published grid, spec files, and time estimates."""
 
-import re
-
 import pandas as pd
 import pytest
 
 import turnout_core as tc
+from benchmarks.findings import family_name, setting_values
 from turnout_core.simulation.study import timing
 from turnout_core.simulation.study.named import FAMILIES, STUDIES, load_study
 from turnout_core.simulation.study.tasks import planned
@@ -28,13 +27,10 @@ def test_the_paper_study_has_every_published_setting(demo, reference_dir):
     ours = planned(load_study("paper").replace(seeds=1), demo)[0]
 
     def grid(settings):
-        return {
-            tuple(map(float, re.findall(r"-?\d+\.?\d*", s.removeprefix("dof=3.0"))))
-            for s in settings
-        }
+        return set(map(setting_values, settings))
 
     for family, rows in published.groupby("scenario"):
-        name = family.replace(" t ", " ").replace(" ", "-")
+        name = family_name(family)
         assert grid(ours.loc[ours["family"] == name, "setting"]) == grid(rows["setting"]), name
     # The baseline appears twice more here, as the reference of two families.
     assert (len(ours) - 2 * 5) * 11 == 3872
