@@ -21,7 +21,7 @@ from playwright.sync_api import Locator, sync_playwright
 import turnout_core as tc
 from tests.live import Server, Visitor, chromium_path
 from turnout_core import paths
-from turnout_core.data.catalogue import default_dataset_name
+from turnout_core.catalogue import default_dataset_name
 from turnout_core.models.spec import MODEL_NAMES
 
 TARGET_SECONDS = 0.5

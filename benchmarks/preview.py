@@ -29,7 +29,7 @@ from turnout_core.analysis.priors.preview import (
     best_preview,
     one_way_draws,
 )
-from turnout_core.data.catalogue import default_dataset_name
+from turnout_core.catalogue import default_dataset_name
 from turnout_core.models.priors import PRESETS
 
 TARGET_SECONDS = 0.5

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import turnout_core as tc
-from turnout_core.kernel.build.problem import Problem
+from turnout_core.kernel.setup.problem import Problem
 from turnout_core.models.inputs import prepare
 from turnout_core.simulation import Scenario, simulate
 

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from turnout_ui import compare, fits, page, view
+from turnout_ui import fits, page, view
+from turnout_ui.screens import compare
 
 VIEWS = {"gaps": "Where they differ", "excess": "Why the poll runs high", "response": "Who answers"}
 

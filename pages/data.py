@@ -16,7 +16,7 @@ part = view.choice(
 )
 
 if part == "own":
-    from turnout_ui import upload
+    from turnout_ui.screens import upload
 
     upload.render()
 else:

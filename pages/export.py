@@ -11,7 +11,8 @@ from turnout_core.report.snippet import WORKSPACE_FILE, python_snippet
 from turnout_core.report.workbook import workbook_bytes
 from turnout_core.workspace import workspace_bytes
 from turnout_core.workspace.writing import check_size
-from turnout_ui import fits, page, state, view, workspaces
+from turnout_ui import fits, page, state, view
+from turnout_ui.screens import workspaces
 
 
 def card(place: Any, title: str, words: str) -> Any:

@@ -1,6 +1,7 @@
 """Who stayed home: segments ranked, two groups compared, and shares of the voters."""
 
-from turnout_ui import fits, groups, page, view
+from turnout_ui import fits, page, view
+from turnout_ui.screens import groups
 
 PARTS = {
     "rank": ("Rank segments", groups.ranking),

@@ -6,7 +6,8 @@ from turnout_core.analysis import findings
 from turnout_core.analysis.regions import MEASURES, by_shape, describe_map
 from turnout_core.charts.maps import choropleth
 from turnout_core.maps.tiles import tile_map
-from turnout_ui import boundaries, fits, page, show, view, wide
+from turnout_ui import fits, page, show, view, wide
+from turnout_ui.screens import boundaries
 
 data = page.start("Map", "Turnout or non-voters by region, for everyone or for a subgroup.")
 tiles, own = tile_map(data), boundaries.current(data)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from turnout_ui import fits, page, view
-from turnout_ui.runs import builder, listing, presets, toggles
+from turnout_ui.screens.runs import builder, listing, presets, toggles
 
 WAYS = {"toggles": "Quick choice", "paper": "The paper's runs", "custom": "Every option"}
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from turnout_ui import page, state, view
-from turnout_ui.priors import bench, checks, lab, lessons
+from turnout_ui.screens.priors import bench, checks, lab, lessons
 
 VIEWS = {
     "try": ("Try priors", lab.render),

@@ -1,7 +1,7 @@
 """Simulation: elections with a known truth, one at a time or as a study."""
 
 from turnout_ui import page, view
-from turnout_ui.simulation import election, results, scenario, study
+from turnout_ui.screens.simulation import election, results, scenario, study
 
 data = page.start(
     "Simulation",

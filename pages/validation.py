@@ -1,6 +1,7 @@
 """Validation: every run against turnout it was not given, and against the poll's answers."""
 
-from turnout_ui import fits, page, validation, view
+from turnout_ui import fits, page, view
+from turnout_ui.screens import validation
 
 data = page.start(
     "Validation",

@@ -7,17 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from turnout_core.data.catalogue import load_dataset as load_dataset
+    from turnout_core.catalogue import load_dataset as load_dataset
     from turnout_core.data.dataset import Dataset as Dataset
     from turnout_core.data.dataset import Margin as Margin
     from turnout_core.data.dataset import Survey as Survey
-    from turnout_core.data.reading import read_dataset as read_dataset
     from turnout_core.errors import TurnoutError as TurnoutError
     from turnout_core.inference.fitting import fit as fit
     from turnout_core.inference.result import Fit as Fit
     from turnout_core.inference.settings import Sampler as Sampler
     from turnout_core.models.priors import Priors as Priors
     from turnout_core.models.spec import ModelSpec as ModelSpec
+    from turnout_core.reading import read_dataset as read_dataset
 
 _HOMES = {
     "Dataset": "data.dataset",
@@ -29,8 +29,8 @@ _HOMES = {
     "Survey": "data.dataset",
     "TurnoutError": "errors",
     "fit": "inference.fitting",
-    "load_dataset": "data.catalogue",
-    "read_dataset": "data.reading",
+    "load_dataset": "catalogue",
+    "read_dataset": "reading",
 }
 __all__ = list(_HOMES)
 

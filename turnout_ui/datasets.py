@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from turnout_core.data import catalogue
+from turnout_core import catalogue
 from turnout_core.data.dataset import Dataset
 from turnout_ui import link, page, state
 from turnout_ui.text import escape

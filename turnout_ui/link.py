@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import streamlit as st
 
-from turnout_core.data.catalogue import list_datasets
+from turnout_core.catalogue import list_datasets
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError, TurnoutError
 from turnout_core.runs import MAX_RUNS, Run, default_name

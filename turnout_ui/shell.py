@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from turnout_core.data import catalogue
+from turnout_core import catalogue
 from turnout_core.errors import TurnoutError
 from turnout_ui import datasets, fits, link, page, state, view, visitor
 from turnout_ui.text import escape, run_label

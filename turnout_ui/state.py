@@ -8,7 +8,7 @@ import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from turnout_core.data import catalogue
+from turnout_core import catalogue
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError, SpecError
 from turnout_core.models.spec import ModelSpec

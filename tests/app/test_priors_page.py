@@ -4,7 +4,7 @@ from tests.awkward import GROUPS, awkward_election
 from turnout_core.analysis.priors import preview, sweep
 from turnout_core.models.priors import Fixed
 from turnout_core.runs import Run
-from turnout_ui.priors import bench
+from turnout_ui.screens.priors import bench
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import pytest
 
 import turnout_core as tc
 from turnout_core import paths
-from turnout_core.data.reading.templates import templates
+from turnout_core.reading.templates import templates
 
 OUT = "(leave out)"
 ESTONIA = {

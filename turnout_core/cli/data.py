@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from turnout_core import catalogue
 from turnout_core.cli import data_options as options
-from turnout_core.data import catalogue
 from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
@@ -54,8 +54,8 @@ def check_command(
     ] = None,
 ) -> None:
     """Read your files without fitting, and list every problem and whatever was left out."""
-    from turnout_core.data.reading import edits, replay
-    from turnout_core.data.reading.assembly import check
+    from turnout_core.reading import edits, replay
+    from turnout_core.reading.assembly import check
 
     names = options.split_names(dimensions)
     files, choices = replay.prepare(
@@ -105,7 +105,7 @@ def templates_command(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
 ) -> None:
     """Write an example population, poll and results file to start from."""
-    from turnout_core.data.reading.templates import templates
+    from turnout_core.reading.templates import templates
 
     files = {folder / name: content for name, content in templates().items()}
     if taken := [path for path in files if path.exists()]:

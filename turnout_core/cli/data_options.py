@@ -63,8 +63,8 @@ def load_data(
     """The dataset that the options name. Its notes go to standard error."""
     import dataclasses
 
-    from turnout_core.data.catalogue import load_dataset
-    from turnout_core.data.reading import read_dataset
+    from turnout_core.catalogue import load_dataset
+    from turnout_core.reading import read_dataset
 
     names = split_names(dimensions)
     if dataset is not None:

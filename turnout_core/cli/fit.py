@@ -24,7 +24,7 @@ def _option(text: str, metavar: str | None = None, *flags: str, panel: str = "Mo
 
 def _names(text: str | None, known: Sequence[str]) -> list[str] | None:
     """Names as the dataset spells them: `age_group` finds a column headed "Age Group"."""
-    from turnout_core.data.reading.words import find
+    from turnout_core.data.words import find
 
     names = split_names(text)
     return None if names is None else [find(name, known) or name for name in names]

@@ -2,16 +2,13 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from turnout_core.data.groups import group_index, match_rows
+from turnout_core.data.tables import Margin, Survey
 from turnout_core.errors import DataError
-
-if TYPE_CHECKING:
-    from turnout_core.data.dataset import Margin, Survey
 
 #: Tidy tables put these beside the category columns, so no category column may have such a name.
 RESERVED_COLUMNS = frozenset(
@@ -54,7 +51,7 @@ def population(table: pd.DataFrame, source: str) -> pd.DataFrame:
     return _summed(table, columns, counts)
 
 
-def survey(poll: "Survey", cells: pd.DataFrame) -> "Survey":
+def survey(poll: Survey, cells: pd.DataFrame) -> Survey:
     source = poll.source or poll.name
     if not 1 <= poll.voting_from < len(poll.answers):
         raise DataError(f"{source}: the scale needs a voting and a non-voting answer.")
@@ -83,7 +80,7 @@ def survey(poll: "Survey", cells: pd.DataFrame) -> "Survey":
     )
 
 
-def margin(results: "Margin", cells: pd.DataFrame) -> "Margin":
+def margin(results: Margin, cells: pd.DataFrame) -> Margin:
     source, by = results.source or results.name, list(results.by)
     for column in by:
         if column not in results.table or column not in cells or column in RESERVED_COLUMNS:

@@ -13,54 +13,10 @@ import pandas as pd
 
 from turnout_core.data import checks
 from turnout_core.data.groups import group_index, is_grouping
+from turnout_core.data.tables import Areas as Areas
+from turnout_core.data.tables import Margin as Margin
+from turnout_core.data.tables import Survey as Survey
 from turnout_core.errors import DataError, SpecError
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """A poll, as counts.
-
-    `table` has category columns, `answer` (an index into `answers`, which run from least to most
-    likely to vote) and `count` (respondents, or their summed weights). Answers from `voting_from`
-    up count as voting. `selection`, in the same layout with `answer` optional, holds the
-    respondents that FS treats as a random contact of the population; by default, all of them.
-    `source` is the file name that messages use.
-    """
-
-    name: str
-    table: pd.DataFrame
-    answers: tuple[str, ...] = ("No", "Yes")
-    voting_from: int = 1
-    selection: pd.DataFrame | None = None
-    source: str = ""
-
-    @property
-    def respondents(self) -> float:
-        return float(self.table["count"].sum())
-
-    @property
-    def claimed_turnout(self) -> float:
-        voting = self.table["answer"] >= self.voting_from
-        return float(self.table.loc[voting, "count"].sum()) / self.respondents
-
-
-@dataclass(frozen=True, eq=False)
-class Margin:
-    """Official results: `table` has the columns of `by`, `voters` and `eligible`.
-
-    An empty `by` is the topline. Groups may be missing. `fitted` says whether models use the
-    margin unless told otherwise; the others are held out for validation.
-    """
-
-    name: str
-    by: tuple[str, ...]
-    table: pd.DataFrame
-    fitted: bool = True
-    source: str = ""
-
-    @property
-    def turnout(self) -> float:
-        return float(self.table["voters"].sum() / self.table["eligible"].sum())
 
 
 @dataclass(frozen=True, eq=False)

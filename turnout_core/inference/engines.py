@@ -50,7 +50,7 @@ class _KernelModel:
 
 
 def fast_target(inputs: Inputs, progress: OnProgress) -> Target:
-    from turnout_core.kernel.build.problem import Problem
+    from turnout_core.kernel.setup.problem import Problem
 
     problem = Problem(inputs)
     return Target(_KernelModel(problem), lambda columns: problem.named(columns["record"]))

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from turnout_core.data import words
 from turnout_core.data.dataset import Dataset
-from turnout_core.data.reading import words
-from turnout_core.data.reading.decoding import decode
-from turnout_core.data.reading.limits import MEGABYTE, Refusal
 from turnout_core.errors import DataError
 from turnout_core.maps.geometry import Polygon, inner_point, simplify
 from turnout_core.maps.shapes import Atlas, Shape, place, same_names
+from turnout_core.reading.decoding import decode
+from turnout_core.reading.limits import MEGABYTE, Refusal
 
 MAX_MEGABYTES = 30
 MAX_FEATURES = 4_000

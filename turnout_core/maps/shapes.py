@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from turnout_core.data.reading import words
-from turnout_core.data.reading.suggestions import suggest
+from turnout_core.data import words
+from turnout_core.reading.suggestions import suggest
 
 
 @dataclass(frozen=True, eq=False)

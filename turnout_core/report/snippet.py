@@ -4,7 +4,7 @@ from pprint import pformat
 from textwrap import indent
 from typing import Any
 
-from turnout_core.data import catalogue
+from turnout_core import catalogue
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.fitting import DEFAULT_SAMPLER
 from turnout_core.models.spec import ModelSpec

@@ -13,12 +13,12 @@ import numpy as np
 from pydantic import Field
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.data.reading import limits
-from turnout_core.data.reading.limits import MEGABYTE, Refusal
-from turnout_core.data.reading.recipe import Recipe
 from turnout_core.errors import DataError
 from turnout_core.inference.result import Fit
 from turnout_core.inference.serialise import fit_from_bytes
+from turnout_core.reading import limits
+from turnout_core.reading.limits import MEGABYTE, Refusal
+from turnout_core.reading.recipe import Recipe
 from turnout_core.runs import MAX_RUNS, Run
 from turnout_core.values import Value
 from turnout_core.workspace import contents

@@ -6,9 +6,9 @@ import zipfile
 from functools import lru_cache
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.data.reading.limits import MEGABYTE
 from turnout_core.errors import DataError
 from turnout_core.inference.serialise import fit_to_bytes
+from turnout_core.reading.limits import MEGABYTE
 from turnout_core.workspace import contents
 from turnout_core.workspace.contents import Workspace
 

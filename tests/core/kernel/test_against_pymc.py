@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 import pytest
 
 import turnout_core as tc
-from turnout_core.kernel.build.problem import Problem
+from turnout_core.kernel.setup.problem import Problem
 from turnout_core.models import statement
 from turnout_core.models.bases import random_walk_basis
 from turnout_core.models.inputs import prepare

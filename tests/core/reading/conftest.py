@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from turnout_core.data.reading.assembly import Files, check
-from turnout_core.data.reading.files import Source
-from turnout_core.data.reading.recipe import Recipe
-from turnout_core.data.reading.replay import fitted_to
+from turnout_core.reading.assembly import Files, check
+from turnout_core.reading.files import Source
+from turnout_core.reading.recipe import Recipe
+from turnout_core.reading.replay import fitted_to
 
 
 @pytest.fixture

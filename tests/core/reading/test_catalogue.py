@@ -6,7 +6,7 @@ import pytest
 
 import turnout_core as tc
 from tests.mirror import Mirror
-from turnout_core.data import catalogue
+from turnout_core import catalogue
 
 NAME = "estonia-2023"
 

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 import turnout_core as tc
-from turnout_core.data.reading.limits import LIMITS, MEGABYTE
+from turnout_core.reading.limits import LIMITS, MEGABYTE
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path):

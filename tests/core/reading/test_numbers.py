@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from turnout_core.data.reading import numbers
-from turnout_core.data.reading.report import Log
+from turnout_core.reading import numbers
+from turnout_core.reading.report import Log
 
 
 def parse(texts, kind="count", decimal=None):

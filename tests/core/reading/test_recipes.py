@@ -6,8 +6,8 @@ import pytest
 import turnout_core as tc
 from turnout_core.cli import main
 from turnout_core.cli.data_options import load_data
-from turnout_core.data.reading import edits
-from turnout_core.data.reading.recipe import Recipe
+from turnout_core.reading import edits
+from turnout_core.reading.recipe import Recipe
 
 
 @pytest.fixture

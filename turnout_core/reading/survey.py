@@ -1,0 +1,243 @@
+"""From a pollster's file to polls."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from turnout_core.data import words
+from turnout_core.data.checks import listing
+from turnout_core.data.dataset import Survey
+from turnout_core.reading import answers, limits, matching, numbers
+from turnout_core.reading.limits import Refusal
+from turnout_core.reading.matching import Dimension
+from turnout_core.reading.parts import SurveyPart
+from turnout_core.reading.report import Log, plural
+from turnout_core.reading.table import Table
+
+# Dimension names hold no colon, so these cannot clash with one.
+WAVE, WEIGHT, FIRST = ":wave", ":weight", ":first"
+
+
+def find_columns(
+    part: SurveyPart, table: Table, dimensions: Mapping[str, Dimension], *, needs_answers: bool
+) -> None:
+    """Settle which columns hold the dimensions, the answer and any counts."""
+    choices = part.choices
+    reserved = [choices.outcome, choices.weight, choices.count]
+    found = matching.match_columns(table, choices, dimensions, part.log, reserved)
+    part.columns = matching.resembling(table, choices, dimensions, found, part.log, reserved)
+    part.settle_columns(part.columns)
+    free = [column for column in table.columns if column not in part.columns.values()]
+    if choices.count is None:
+        for column in words.named(free, "respondents")[:1]:
+            values = table.rows[column]
+            row_numbers = values.tolist() in (
+                [str(i + start) for i in range(len(values))] for start in (0, 1)
+            )
+            if column in table.numeric and not row_numbers and column != choices.weight:
+                part.settle(count=column)
+                part.log.add("note", "taken as the number of respondents in each row.", column)
+    free = [column for column in free if column not in (part.choices.count, choices.weight)]
+    if choices.wave is None and (choices.split_waves or choices.first_percent):
+        part.settle(wave=next(iter(words.named(free, "wave")), None))
+    if needs_answers and choices.outcome is None:
+        part.settle(outcome=answers.guess_outcome(table, free, part.log))
+    elif not needs_answers and not words.find(choices.outcome or "", table.columns):
+        part.settle(outcome=None)
+
+
+def respondents(
+    part: SurveyPart, table: Table, dimensions: Mapping[str, Dimension], needed: Collection[str]
+) -> pd.DataFrame:
+    """The usable rows: categories, `answer`, `count`, and the wave, weight and selection mark."""
+    choices, log = part.choices, part.log
+    rows = _without_total(table.filtered(choices, log), part)
+    people = pd.DataFrame({"count": 1.0}, index=rows.index)
+    if choices.outcome and (column := table.column(choices.outcome, "for the answers", log)):
+        part.answers = answers.match_answers(rows[column], choices.answers, choices.scale, log)
+        steps = rows[column].map(part.answers.categories)
+        people["answer"] = steps.map({step: i for i, step in enumerate(choices.scale)})
+        people = people[steps.notna() | rows[column].isin(part.answers.unknown)]
+    for name in sorted(part.columns, key=lambda name: name not in needed):
+        values = rows[part.columns[name]]
+        _add_dimension(part, people, values, dimensions[name], needed=name in needed)
+        if name in people:
+            unknown = values[people.index].isin(part.matches[name].unknown)
+            people = people[people[name].notna() | unknown]
+    for target, chosen, purpose in (
+        ("count", choices.count, "counts"),
+        (WEIGHT, choices.weight, "weights"),
+    ):
+        if chosen and (column := table.column(chosen, f"for the {purpose}", log)):
+            values = rows.loc[people.index, column]
+            people[target] = table.numbers(
+                values, "count" if target == "count" else "weight", choices, log
+            )
+            usable = people[target] > 0
+            if target == WEIGHT and not log.failed:
+                log.values("note", "left out for want of a weight.", values[~usable])
+            elif target == "count":
+                log.values("error", "the number is missing.", values[people[target].isna()])
+            people = people[usable]
+    if people.empty:
+        raise Refusal("no respondents are left.")
+    _add_waves(part, table, people, rows.loc[people.index])
+    return people
+
+
+def _without_total(rows: pd.DataFrame, part: SurveyPart) -> pd.DataFrame:
+    """A spreadsheet's last row may add up the others."""
+    first = next((cell for cell in rows.iloc[-1] if cell), "")
+    if len(rows) > 1 and words.label_is(first, "total") and (rows == first).sum(axis=None) == 1:
+        part.log.add("note", "the last row is left out as a total.", value=first, rows=1)
+        return rows.iloc[:-1]
+    return rows
+
+
+def _add_dimension(
+    part: SurveyPart, people: pd.DataFrame, values: pd.Series, dimension: Dimension, *, needed: bool
+) -> None:
+    """Add a column to `people`. One that no model needs is kept only if every row matches."""
+    log, column = part.log, str(values.name)
+    if needed and matching.looks_like_ids(values) and not dimension.age_bands and len(values) > 500:
+        log.add("error", matching.IDENTIFIERS, column, rows=len(values))
+        return
+    match = matching.match_labels(values, dimension, part.choices)
+    values = values[people.index]
+    if needed and matching.looks_like_ids(values) and len(match.unknown) > len(values) / 2:
+        log.add("error", matching.IDENTIFIERS, column, rows=len(values))
+        return
+    part.matches[dimension.name] = match
+    if "" in match.unknown:
+        match.unknown.remove("")
+        match.categories[""] = None
+    if not needed and (unmatched := values.map(match.categories).isna()).any():
+        cause = "blank or not in the population, so this column cannot be modelled."
+        log.add("note", cause, column, values[unmatched].iloc[0], unmatched.sum())
+        return
+    blank = (values == "") & (match.categories.get("", "") is None)
+    log.values("warning", "left out for want of a category.", values[blank])
+    people[dimension.name] = matching.apply_match(values[~blank], match, dimension, log)
+    heard = set(match.categories.values())
+    if (
+        needed
+        and not match.unknown
+        and (silent := [c for c in dimension.categories if c not in heard])
+    ):
+        cause = (
+            f"no respondent is in {listing(silent, 4)}. If those people cannot vote, leave them "
+            "out of the population."
+        )
+        log.add("warning", cause, column)
+    if dimension.age_bands and sum(map(numbers.is_number, match.rows)) > len(dimension.categories):
+        log.add("note", f"ages are put into the bands of {dimension.name!r}.", column)
+
+
+def _add_waves(part: SurveyPart, table: Table, people: pd.DataFrame, rows: pd.DataFrame) -> None:
+    choices, log = part.choices, part.log
+    people[WAVE] = ""
+    if choices.split_waves and not choices.wave:
+        log.add("error", 'choose the column with the waves ("wave" in a recipe).')
+    if choices.wave and (column := table.column(choices.wave, "for the waves", log)):
+        limits.enforce("waves", rows[column].nunique())
+        log.values("error", "the wave is missing.", rows.loc[rows[column] == "", column])
+        keys = words.each(rows[column], words.key, str)
+        people[WAVE] = rows[column].groupby(keys).transform("first")
+    if choices.first_percent is None:
+        return
+    if choices.count:
+        log.add("error", "the first part of a wave needs one row a respondent.", choices.count)
+    waves = people[WAVE]
+    if choices.order_by and (column := table.column(choices.order_by, "for the order", log)):
+        waves = waves.loc[_moments(rows[column], log).sort_values(kind="stable").index]
+    grouped = waves.groupby(waves)
+    people[FIRST] = grouped.cumcount() * 100 < grouped.transform("size") * choices.first_percent
+    each = "each wave" if choices.wave else "the file"
+    cause = f"the first {choices.first_percent:g}% of {each} give the selection counts."
+    log.add("note", cause, rows=people[FIRST].sum())
+
+
+def _moments(values: pd.Series, log: Log) -> pd.Series:
+    """Numbers or dates to sort by."""
+    if (figures := pd.to_numeric(values, errors="coerce")).notna().all():
+        return figures
+    if (dates := pd.to_datetime(values, format="ISO8601", errors="coerce", utc=True)).notna().all():
+        return dates
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        readings = [
+            pd.to_datetime(values, dayfirst=day, errors="coerce", utc=True) for day in (True, False)
+        ]
+    whole = [dates for dates in readings if dates.notna().all()]
+    if not whole:
+        unread = min((dates.isna() for dates in readings), key=sum)
+        log.values("error", "this is not a date or a number.", values[unread])
+    elif not whole[0].rank().equals(whole[-1].rank()) and "." not in values.iloc[0]:
+        cause = "the day or the month may come first. Order by another column, or by the file."
+        log.add("error", cause, str(values.name), values.iloc[0])
+    return (whole or readings)[0]
+
+
+def voting_from(part: SurveyPart) -> int:
+    """The first step of the scale that counts as voting."""
+    scale, first = part.choices.scale, part.choices.voting_from
+    keys = [words.key(step) for step in scale]
+    if len(set(keys)) < len(keys):
+        part.log.add("error", f"the scale names a step twice: {listing(scale)}.")
+    elif first is None and len(scale) == 2:
+        return 1
+    elif first is not None and words.key(first) in keys[1:]:
+        return keys.index(words.key(first), 1)
+    else:
+        cause = (
+            'choose the first answer that counts as voting ("voting_from" in a recipe) from '
+            f"{listing(scale[1:])}."
+        )
+        part.log.add("error", cause, part.choices.outcome)
+    return 1
+
+
+def build_surveys(
+    part: SurveyPart, people: pd.DataFrame, contacts: pd.DataFrame | None, first_voting: int
+) -> None:
+    """One poll, or one a wave. `contacts` are the respondents of a selection file."""
+    choices = part.choices
+    if contacts is None and FIRST in people:
+        contacts = people[people[FIRST]]
+    elif contacts is None and WEIGHT in people:
+        contacts = people
+    name = choices.name or PurePath(part.source.name).stem
+    waves = people[WAVE].unique().tolist() if choices.split_waves else [None]
+    for wave in waves:
+        rows, counted = people, contacts
+        if wave is not None:
+            rows = people[people[WAVE] == wave]
+            counted = None if contacts is None else contacts[contacts[WAVE] == wave]
+        title = name if wave is None else f"{name} {wave}"
+        if WEIGHT in rows:
+            rows = _weighted(rows, title, part)
+        voting = rows["answer"] >= first_voting
+        if voting.all() or not voting.any():
+            cause = (
+                f"{'everybody' if voting.all() else 'nobody'} in {title!r} votes; is this the "
+                "right column?"
+            )
+            part.log.add("warning", cause, choices.outcome)
+        part.surveys.append(
+            Survey(title, rows, choices.scale, first_voting, counted, part.source.name)
+        )
+
+
+def _weighted(rows: pd.DataFrame, title: str, part: SurveyPart) -> pd.DataFrame:
+    """Scale the weights to sum to Kish's effective sample size, (Σw)²/Σw², which is at most n."""
+    count, weight = rows["count"], rows[WEIGHT] / rows[WEIGHT].max()
+    scaled = count * weight * np.sum(count * weight) / np.sum(count * weight**2)
+    cause = (
+        f"weighted, the {plural(count.sum(), 'respondent')} of {title!r} count as "
+        f"{scaled.sum():,.0f}."
+    )
+    part.log.add("note", cause, part.choices.weight)
+    return rows.assign(count=scaled)

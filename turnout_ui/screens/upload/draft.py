@@ -1,0 +1,119 @@
+"""A visitor's uploads and choices. They live in the session alone: never on disk or in a cache."""
+
+import secrets
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any
+
+import streamlit as st
+
+from turnout_core.errors import DataError
+from turnout_core.reading import assembly
+from turnout_core.reading.assembly import Files, Reading
+from turnout_core.reading.files import Source
+from turnout_core.reading.recipe import MarginChoices, PopulationChoices, Recipe, SurveyChoices
+
+KINDS = {"population": PopulationChoices, "surveys": SurveyChoices, "margins": MarginChoices}
+MOST_FILES = 12
+
+
+@dataclass(eq=False)
+class Slot:
+    """The choices for one file. Without a `source`, they wait for it."""
+
+    choices: Any
+    source: Source | None = None
+    id: str = field(default_factory=lambda: secrets.token_hex(4))
+
+
+@dataclass
+class Draft:
+    """`shared` holds the choices that belong to no one file. `open` is the slot on show."""
+
+    slots: dict[str, list[Slot]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
+    shared: Recipe = field(default_factory=Recipe)
+    selection: Source | None = None
+    open: str = ""
+    uploads: int = 0
+    _read: tuple[Files, Reading] | None = None
+
+    def filled(self, kind: str | None = None) -> list[Slot]:
+        kinds = [kind] if kind else KINDS
+        return [slot for each in kinds for slot in self.slots[each] if slot.source]
+
+    def add(self, kind: str, source: Source) -> None:
+        """A file takes over the choices of its name, else those that wait for a file."""
+        slots = self.slots[kind]
+        fitting = [slot for slot in slots if slot.choices.file == source.name]
+        fitting += [slot for slot in slots if slot.source is None or kind == "population"]
+        if not fitting:
+            if len(slots) >= MOST_FILES:
+                raise DataError(
+                    f"{source.name} was not added: the limit is {MOST_FILES} of a kind."
+                )
+            slots.append(Slot(KINDS[kind]()))
+        slot = fitting[0] if fitting else slots[-1]
+        slot.source, slot.choices = source, slot.choices.replace(file=source.name)
+        self.open = slot.id
+
+    def remove(self, kind: str, slot: Slot) -> None:
+        """Take the file out but keep any choices for the next one; a second time, forget them."""
+        if slot.source and slot.choices != KINDS[kind](file=slot.choices.file):
+            slot.source = None
+        elif slot in self.slots[kind]:
+            self.slots[kind].remove(slot)
+            if kind == "population":
+                self.shared = Recipe(title=self.shared.title)
+        if kind == "surveys":
+            self.selection = None
+
+    def load(self, recipe: Recipe) -> None:
+        """Take a saved recipe's choices. Its file names only pair them with the uploads."""
+        entries = {
+            "population": [recipe.population],
+            "surveys": recipe.surveys,
+            "margins": recipe.margins,
+        }
+        for kind, choices in entries.items():
+            sources = [slot.source for slot in self.slots[kind] if slot.source]
+            self.slots[kind] = [
+                Slot(entry.replace(file=PurePosixPath(entry.file).name))
+                for entry in choices[:MOST_FILES]
+            ]
+            names = [slot.choices.file for slot in self.slots[kind]]
+            for source in sorted(sources, key=lambda source: source.name not in names):
+                self.add(kind, source)
+        self.shared = recipe
+
+    def adopt(self, recipe: Recipe) -> None:
+        """Take an edited copy of the recipe that `reading` was given."""
+        entries = [recipe.population, *recipe.surveys, *recipe.margins]
+        for slot, entry in zip(self.filled(), entries, strict=True):
+            slot.choices = entry
+        self.shared = recipe
+
+    def change(self, **changes: Any) -> None:
+        self.shared = self.shared.replace(**changes)
+
+    def reading(self) -> Reading | None:
+        """What the reader makes of the draft, once there is a population."""
+        sources = {k: [slot.source for slot in self.slots[k] if slot.source] for k in KINDS}
+        if not sources["population"]:
+            return None
+        choices = {kind: [slot.choices for slot in self.filled(kind)] for kind in KINDS}
+        recipe = self.shared.replace(**choices | {"population": choices["population"][0]})
+        files = Files(
+            sources["population"][0], sources["surveys"], sources["margins"], self.selection
+        )
+        if self._read is None or self._read[0] != files or self._read[1].asked != recipe:
+            with st.spinner("Reading the files"):
+                self._read = files, assembly.check(files, recipe)
+        return self._read[1]
+
+
+def current_draft() -> Draft:
+    return st.session_state.setdefault("_upload", Draft())
+
+
+def start_over() -> None:
+    st.session_state["_upload"] = Draft(uploads=current_draft().uploads + 1)
