@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from turnout_core.catalogue import load_dataset as load_dataset
+    from turnout_core.data.dataset import Areas as Areas
     from turnout_core.data.dataset import Dataset as Dataset
     from turnout_core.data.dataset import Margin as Margin
     from turnout_core.data.dataset import Survey as Survey
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from turnout_core.reading import read_dataset as read_dataset
 
 _HOMES = {
+    "Areas": "data.dataset",
     "Dataset": "data.dataset",
     "Fit": "inference.result",
     "Margin": "data.dataset",

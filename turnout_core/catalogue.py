@@ -168,7 +168,7 @@ def _read(name: str, folder: Path) -> "Dataset":
         name=name,
         title=about["title"],
         margins=tuple(
-            dataclasses.replace(margin, fitted=entry["fitted"])
+            dataclasses.replace(margin, fitted=entry["fitted"], spare=not entry["fitted"])
             for margin, entry in zip(data.margins, about["margins"], strict=True)
         ),
         labels=about["labels"],

@@ -22,6 +22,7 @@ MODEL_COLOURS = {
     "GG": PALETTE[2],
     "BP": PALETTE[3],
     "EI": PALETTE[4],
+    "AE": PALETTE[8],
 }
 MAX_RUNS = len(PALETTE)
 MAX_NAME = 80

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from turnout_core.data.groups import group_index, match_rows
-from turnout_core.data.tables import Margin, Survey
+from turnout_core.data.tables import Areas, Margin, Survey
 from turnout_core.errors import DataError
 
 #: Tidy tables put these beside the category columns, so no category column may have such a name.
@@ -104,6 +104,29 @@ def margin(results: Margin, cells: pd.DataFrame) -> Margin:
     if by:
         refuse(match_rows(table, cells, by) < 0, by[-1], "the population has nobody")
     return dataclasses.replace(results, by=tuple(by), table=table)
+
+
+def areas(figures: Areas, cells: pd.DataFrame) -> Areas:
+    """The table with a row for each category, in their order, and finite numbers."""
+    source, by, table = figures.source or "areas", figures.by, figures.table.reset_index(drop=True)
+    if by not in table or by not in cells or by in RESERVED_COLUMNS:
+        raise DataError(f"{source}, column {by!r}: not in both it and the population.")
+    if not figures.predictors:
+        raise DataError(f"{source}: there is no predictor beside {by!r}.")
+    table = _with_categories(table, [by], cells, source)
+    if (twice := table[by].duplicated()).any():
+        raise DataError(f"{source}, column {by!r}: {listing(table[by][twice])} is there twice.")
+    if len(absent := cells[by].cat.categories.difference(table[by], sort=False)):
+        raise DataError(f"{source}, column {by!r}: there is no row for {listing(absent)}.")
+    for column in figures.predictors:
+        table[column] = pd.to_numeric(table[column], errors="coerce").astype(np.float64)
+        if (bad := ~np.isfinite(table[column])).any():
+            raise DataError(
+                f"{source}, column {column!r}: blank or not a number for {listing(table[by][bad])}."
+            )
+        if table[column].nunique() == 1:
+            raise DataError(f"{source}, column {column!r}: the same everywhere, so no predictor.")
+    return dataclasses.replace(figures, table=table.sort_values(by, ignore_index=True))
 
 
 def _with_numbers(table: pd.DataFrame, columns: Sequence[str], source: str) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from turnout_core.data.groups import group_index, is_grouping
 from turnout_core.data.tables import Areas as Areas
 from turnout_core.data.tables import Margin as Margin
 from turnout_core.data.tables import Survey as Survey
+from turnout_core.data.wider_bands import WiderBands
 from turnout_core.errors import DataError, SpecError
 
 
@@ -26,7 +27,8 @@ class Dataset:
     `population` has one row a cell: category columns and `N`. A categorical column keeps its
     category order; any other takes the order of first appearance. Repeated cells are summed and
     empty ones dropped. `dimensions` are the default model dimensions: unless given, the columns
-    shared with every survey, less those that merely group another.
+    that some poll or fitted margin has (without a poll, all), less those that merely group another.
+    `areas` holds numeric predictors, and `earlier` the turnout of an earlier election.
 
     `ordered` names the columns whose categories have a natural order. A simulated dataset has its
     true voters in a population column `voters`, and its true `rho`, `overreporting` and the like
@@ -46,34 +48,80 @@ class Dataset:
     credits: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     source: str = ""
+    areas: Areas | None = None
+    earlier: tuple[Margin, ...] = ()
 
     def __post_init__(self) -> None:
         def put(name: str, value: Any) -> None:
             object.__setattr__(self, name, value)
 
-        cells = checks.population(self.population, self.source or "population")
-        put("population", cells)
-        put("surveys", tuple(checks.survey(survey, cells) for survey in self.surveys))
-        put("margins", tuple(checks.margin(margin, cells) for margin in self.margins))
+        wider = WiderBands(checks.population(self.population, self.source or "population"))
+        surveys = [_in_own_bands(survey, wider) for survey in self.surveys]
+        margins, earlier = (
+            [_in_own_bands(margin, wider) for margin in tables]
+            for tables in (self.margins, self.earlier)
+        )
+        put("population", cells := wider.cells)
+        put("surveys", tuple(checks.survey(survey, cells) for survey in surveys))
+        put("margins", tuple(checks.margin(margin, cells) for margin in margins))
+        put("earlier", tuple(checks.margin(margin, cells) for margin in earlier))
+        put("areas", self.areas and checks.areas(self.areas, cells))
         checks.distinct("poll", [survey.name for survey in self.surveys])
         checks.distinct("margin", [margin.name for margin in self.margins])
+        checks.distinct("earlier table", [margin.name for margin in self.earlier])
         put("title", self.title or self.name)
-        put("dimensions", tuple(self.dimensions) or self._default_dimensions())
+        put("dimensions", tuple(self.dimensions) or self._default_dimensions(wider.parents))
+        for name, parent in wider.parents.items():
+            put("labels", {name: f"{self.label(parent)}, wider bands", **self.labels})
+            put("ordered", tuple(dict.fromkeys([*self.ordered, name])))
         self.check_columns([*self.dimensions, *self.ordered])
 
-    def _default_dimensions(self) -> tuple[str, ...]:
-        shared = [c for c in self.columns if all(c in survey.table for survey in self.surveys)]
-        if not shared:
-            polls = ", ".join(survey.source or survey.name for survey in self.surveys)
-            raise DataError(
-                f"{polls}: no column in common with the population, "
-                f"which has {', '.join(self.columns)}."
-            )
-        kept = list(shared)
-        for column in reversed(shared):
-            if any(is_grouping(self.population, column, c) for c in kept if c != column):
+    def _default_dimensions(self, parents: Mapping[str, str]) -> tuple[str, ...]:
+        for survey in self.surveys:
+            if not any(column in survey.table for column in self.columns):
+                raise DataError(
+                    f"{survey.source or survey.name}: no column in common with the population, "
+                    f"which has {', '.join(self.columns)}."
+                )
+        spoken = [column for survey in self.surveys for column in survey.table]
+        spoken += [column for margin in self.margins if margin.fitted for column in margin.by]
+        spoken += [self.areas.by] if self.areas else []
+        spoken = [parents.get(column, column) for column in spoken]
+        return self.finest([c for c in self.columns if c in spoken or not self.surveys])
+
+    @cached_property
+    def _groupings(self) -> dict[tuple[str, str], bool]:
+        return {}
+
+    def is_grouping(self, coarse: str, fine: str) -> bool:
+        """Whether each category of the column `fine` lies within one category of `coarse`."""
+        if (coarse, fine) not in self._groupings:
+            self._groupings[coarse, fine] = is_grouping(self.population, coarse, fine)
+        return self._groupings[coarse, fine]
+
+    def finest(self, columns: Iterable[str]) -> tuple[str, ...]:
+        """These columns, less those that merely group another of them."""
+        kept = list(dict.fromkeys(columns))
+        for column in kept[::-1]:
+            if any(self.is_grouping(column, other) for other in kept if other != column):
                 kept.remove(column)
         return tuple(kept)
+
+    def poll_resolution(
+        self, poll: Survey | pd.DataFrame, dimensions: Sequence[str] | None = None
+    ) -> dict[str, str | None]:
+        """What a poll tells of each dimension: the dimension itself if it has that or a finer
+        column, else its finest column that groups it, else `None`."""
+        table = poll.table if isinstance(poll, Survey) else poll
+        own = [column for column in self.columns if column in table]
+
+        def known_by(dimension: str) -> str | None:
+            if dimension in own or any(self.is_grouping(dimension, column) for column in own):
+                return dimension
+            sizes = {c: len(self.categories(c)) for c in own if self.is_grouping(c, dimension)}
+            return max((c for c in sizes if sizes[c] > 1), key=sizes.__getitem__, default=None)
+
+        return {d: known_by(d) for d in (self.dimensions if dimensions is None else dimensions)}
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -134,6 +182,8 @@ class Dataset:
             tables.append(([survey.name, survey.answers, survey.voting_from], survey.table))
             tables.append(("selection", survey.selection))
         tables += [(margin.name, margin.table) for margin in self.margins]
+        tables += [(["earlier", margin.name], margin.table) for margin in self.earlier]
+        tables += [(["areas", self.areas.by], self.areas.table)] if self.areas else []
         for about, table in tables:
             digest.update(json.dumps([about, _plain_table(table)]).encode())
         return digest.hexdigest()
@@ -143,6 +193,10 @@ class Dataset:
         plain = _plain_fields(self)
         plain["surveys"] = [_plain_fields(survey) for survey in self.surveys]
         plain["margins"] = [_plain_fields(margin) for margin in self.margins]
+        if self.earlier:
+            plain["earlier"] = [_plain_fields(margin) for margin in self.earlier]
+        if self.areas:
+            plain["areas"] = _plain_fields(self.areas)
         return plain
 
     @classmethod
@@ -150,10 +204,25 @@ class Dataset:
         fields = _live_fields(plain)
         fields["surveys"] = tuple(Survey(**_live_fields(s)) for s in plain["surveys"])
         fields["margins"] = tuple(Margin(**_live_fields(m)) for m in plain["margins"])
+        fields["earlier"] = tuple(Margin(**_live_fields(m)) for m in plain.get("earlier", ()))
+        fields["areas"] = Areas(**_live_fields(plain["areas"])) if plain.get("areas") else None
         return cls(**fields)
 
 
+def _in_own_bands(part: Any, wider: WiderBands) -> Any:
+    """A poll or a margin, with each column of wider age bands renamed to the grouping for them."""
+    tables = {name: t for name in _TABLE_FIELDS if (t := getattr(part, name, None)) is not None}
+    if isinstance(part, Survey):
+        names = wider.renaming(*tables.values())
+    else:
+        names = wider.renaming(part.table[[column for column in part.by if column in part.table]])
+        part = dataclasses.replace(part, by=tuple(names.get(c, c) for c in part.by))
+    return dataclasses.replace(part, **{n: t.rename(columns=names) for n, t in tables.items()})
+
+
 _TABLE_FIELDS = ("population", "table", "selection")
+#: Fields that the first stored format lacks. They are written only when set.
+_LATER_FIELDS = ("areas", "earlier", "spare")
 
 
 def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:
@@ -173,6 +242,7 @@ def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:
 
 def _plain_fields(value: Any) -> dict[str, Any]:
     plain = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+    plain = {k: v for k, v in plain.items() if k not in _LATER_FIELDS or v}
     return {k: _plain_table(v) if k in _TABLE_FIELDS else v for k, v in plain.items()}
 
 

@@ -18,7 +18,12 @@ def dense_index(keys: Sequence[np.ndarray], rows: int) -> tuple[np.ndarray, np.n
     index, first = np.zeros(rows, dtype=np.int64), np.zeros(min(rows, 1), dtype=np.int64)
     for key in keys:
         combined = index * (int(key.max(initial=0)) + 2) + key + 1
-        _, first, index = np.unique(combined, return_index=True, return_inverse=True)
+        if (span := int(combined.max(initial=0)) + 1) > 8 * rows:
+            _, first, index = np.unique(combined, return_index=True, return_inverse=True)
+        else:  # few enough to count, which is several times quicker than sorting
+            first = np.full(span, rows)
+            np.minimum.at(first, combined, np.arange(rows))
+            index, first = (np.cumsum(first < rows) - 1)[combined], first[first < rows]
     return index, first
 
 
@@ -40,4 +45,4 @@ def is_grouping(table: pd.DataFrame, coarse: str, fine: str) -> bool:
     """Whether each category of `fine` lies within one category of `coarse`."""
     fine_codes = codes(table, fine)
     _, pairs = dense_index([fine_codes, codes(table, coarse)], len(table))
-    return len(pairs) == len(np.unique(fine_codes))
+    return len(pairs) == len(dense_index([fine_codes], len(table))[1])

@@ -41,7 +41,8 @@ class Margin:
     """Official results: `table` has the columns of `by`, `voters` and `eligible`.
 
     An empty `by` is the topline. Groups may be missing. `fitted` says whether models use the
-    margin unless told otherwise; the others are held out for validation.
+    margin unless told otherwise; the others are held out for validation. A `spare` one is
+    held out of the paper's models alone: All evidence fits it.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Margin:
     table: pd.DataFrame
     fitted: bool = True
     source: str = ""
+    spare: bool = False
 
     @property
     def turnout(self) -> float:

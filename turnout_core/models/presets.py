@@ -2,13 +2,14 @@
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
-from turnout_core.models.spec import MODEL_NAMES, ModelSpec
+from turnout_core.models.named import PAPER_MODELS
+from turnout_core.models.spec import ModelSpec
 
 
 def paper_runs(data: Dataset) -> dict[str, ModelSpec]:
     """Specs by name. As in the paper, all have every pairwise interaction, and PM3 and FS3 fit
     every margin and take answers only from the respondents counted for selection."""
-    pairs = {model: ModelSpec(model, interactions="all") for model in MODEL_NAMES}
+    pairs = {model: ModelSpec(model, interactions="all") for model in PAPER_MODELS}
     runs = {f"{model}, all pairs": spec for model, spec in pairs.items()}
     every = tuple(margin.name for margin in data.margins)
     for model in ("PM", "FS"):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from turnout_core.errors import SpecError
 from turnout_core.values import Value
@@ -70,7 +70,7 @@ _BY_FAMILY = Field(discriminator="family")
 
 
 class Priors(Value):
-    """Every prior of every model. The defaults are the paper's."""
+    """Every prior of every model. The defaults are the paper's, where it has the part."""
 
     intercept: Normal = Normal()
     effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal()
@@ -83,14 +83,26 @@ class Priors(Value):
     concentration: Gamma = Gamma(beta=1 / 1000)
     degrees_of_freedom: Gamma = Gamma(beta=0.1)
     cutpoint_scale: Width = 2.0
+    predictor_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.5)
+    context_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.2)
+    pair_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.1)
+    poll_bias_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=0.2)
+    guarded_effect_scale: Annotated[Gamma | Fixed, _BY_FAMILY] = Gamma(alpha=4, beta=16)
+
+    @model_serializer(mode="wrap")
+    def _plain(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Stored fits are found by a hash of this, so later fields are written only when set."""
+        fields = type(self).model_fields
+        later = list(fields)[list(fields).index("cutpoint_scale") + 1 :]
+        unset = [name for name in later if getattr(self, name) == fields[name].default]
+        return {name: value for name, value in write(self).items() if name not in unset}
 
     @model_validator(mode="after")
     def _fixed_values_are_possible(self) -> Self:
         if isinstance(self.rho, Fixed) and not -1 < self.rho.value < 1:
             raise ValueError("rho: a fixed correlation must lie strictly between -1 and 1")
-        for name in ("effect_scale", "selection_effect_scale"):
-            prior = getattr(self, name)
-            if isinstance(prior, Fixed) and prior.value <= 0:
+        for name, prior in self:
+            if name.endswith("_scale") and isinstance(prior, Fixed) and prior.value <= 0:
                 raise ValueError(f"{name}: a fixed scale must be greater than 0")
         return self
 
@@ -120,7 +132,7 @@ def load_priors(source: str | Path) -> Priors:
             raise SpecError(f"this release reads version {PRIORS_FILE_VERSION}, not {version!r}")
         if (preset := str(changes.pop("preset", "paper")).strip().lower()) not in PRESETS:
             raise SpecError(f"preset: choose from {', '.join(PRESETS)}")
-        fields = PRESETS[preset].model_dump()
+        fields = {n: p.model_dump() if isinstance(p, Value) else p for n, p in PRESETS[preset]}
         for name, change in changes.items():
             old = fields.get(name)
             tables = isinstance(old, dict) and isinstance(change, dict)

@@ -1,25 +1,24 @@
 """`ModelSpec`: which model to fit, and how."""
 
-from collections.abc import Iterable, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, field_validator, model_serializer
 
-from turnout_core.data.dataset import Dataset, Survey
+from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
+from turnout_core.models.named import KINDS, Kind
+from turnout_core.models.named import MODEL_NAMES as MODEL_NAMES
 from turnout_core.models.priors import Priors, load_priors
+from turnout_core.models.resolution import resolve
 from turnout_core.values import Value
 
-MODEL_NAMES = {
-    "BP": "Poll alone (BP)",
-    "EI": "Margins alone (EI)",
-    "GG": "Poll shifted to margins (GG)",
-    "PM": "Poll and margins (PM)",
-    "FS": "Full selection (FS)",
-}
 MAX_PARAMETERS = 20_000
+_BEYOND_THE_PAPER = (
+    *("predictors", "context", "small_pairs", "poll_bias"),
+    *("pattern", "earlier", "expect_turnout"),
+)
 
 
 class ModelSpec(Value):
@@ -34,9 +33,20 @@ class ModelSpec(Value):
     - `respondents="selection"` takes answers only from those counted for selection.
     - `ordinal=False` collapses an answer scale to voting or not.
     - `calibration`: whether GG shifts the posterior mean, or each draw, onto the margins.
+    - `predictors`: the columns of the dataset's `areas` to use; by default, all.
+
+    These are on by default in AE alone:
+
+    - `context`: each region's make-up predicts its turnout, apart from its people's own effects.
+    - `small_pairs`: a small interaction for each pair of dimensions.
+    - `poll_bias`: each poll errs by group.
+    - `pattern`: what other elections showed by age, sex and education.
+    - `earlier`: the names of the dataset's tables of an earlier election.
+
+    `expect_turnout` is the mean and sd of the total expected, as fractions.
     """
 
-    model: Literal["BP", "EI", "GG", "PM", "FS"]
+    model: Literal["AE", "BP", "EI", "GG", "PM", "FS"]
     priors: Priors = Priors()
     dimensions: tuple[str, ...] | None = None
     selection_dimensions: tuple[str, ...] | None = None
@@ -51,6 +61,13 @@ class ModelSpec(Value):
     selection_errors: Literal["normal", "student-t"] = "normal"
     calibration: Literal["mean", "draws"] = "mean"
     interaction_constraint: Literal["both", "last"] = "both"
+    predictors: tuple[str, ...] | None = None
+    context: bool | None = None
+    small_pairs: bool | None = None
+    poll_bias: bool | None = None
+    pattern: Literal["world", "off"] | None = None
+    earlier: tuple[str, ...] | None = None
+    expect_turnout: tuple[float, float] | None = None
 
     def __init__(self, model: str = "PM", **options: Any) -> None:
         super().__init__(model=model, **options)
@@ -65,68 +82,40 @@ class ModelSpec(Value):
     def _named_priors(cls, priors: Any) -> Any:
         return load_priors(priors) if isinstance(priors, str | Path) else priors
 
+    @field_validator("expect_turnout")
+    @classmethod
+    def _a_possible_total(cls, total: tuple[float, float] | None) -> tuple[float, float] | None:
+        if total and not (0 < total[0] < 1 and 0 < total[1] < 0.5):
+            raise ValueError(
+                "give a mean between 0 and 1 and an sd between 0 and 0.5, as fractions such as "
+                f"0.62,0.04, not {total[0]:g},{total[1]:g}"
+            )
+        return total
+
     @model_serializer(mode="wrap")
     def _plain(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """Stored fits and studies are found by a hash of this, so a field that format 1 lacks is
         written only when it is set."""
         plain: dict[str, Any] = write(self)
-        if self.interaction_constraint == "both":
-            plain.pop("interaction_constraint", None)
-        return plain
+        unset = dict.fromkeys(_BEYOND_THE_PAPER) | {"interaction_constraint": "both"}
+        return {k: v for k, v in plain.items() if k not in unset or v != unset[k]}
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.model]
 
     def resolve(self, data: Dataset) -> "ModelSpec":
         """The spec with defaults filled in and whatever the model ignores reset.
 
         Two specs that resolve alike are the same fit. Raises `SpecError` if `data` cannot serve.
         """
-        selects, joint = self.model == "FS", self.model in ("PM", "FS")
-        polls = {survey.name: survey for survey in data.surveys}
-        surveys = margins = selection = _chosen((), (), "")
-        if self.model != "EI":
-            surveys = _chosen(polls if self.surveys is None else self.surveys, list(polls), "poll")
-            if not surveys:
-                raise SpecError(f"{MODEL_NAMES[self.model]} needs a poll; EI runs without one.")
-        if self.model != "BP":
-            default = [margin.name for margin in data.margins if margin.fitted]
-            wanted = default if self.margins is None else self.margins
-            margins = _chosen(wanted, [margin.name for margin in data.margins], "margin")
-            if not margins:
-                raise SpecError(
-                    f"{MODEL_NAMES[self.model]} needs official results to fit; "
-                    "BP runs without them."
-                )
-        wanted = data.dimensions if self.dimensions is None else self.dimensions
-        dimensions = _chosen(wanted, data.columns, "dimension")
-        if selects:
-            wanted = dimensions if self.selection_dimensions is None else self.selection_dimensions
-            selection = _chosen(wanted, data.columns, "dimension")
-        used = [polls[name] for name in surveys]
-        for survey in used:
-            self._check_survey(survey, dimensions, selection)
-
-        pairs = self._pairs(data.columns, dimensions, selection)
-        resolved = self.replace(
-            dimensions=dimensions,
-            selection_dimensions=selection,
-            interactions=pairs,
-            interaction_constraint=self.interaction_constraint if pairs else "both",
-            random_walk=_chosen(self.random_walk, dimensions + selection, "model dimension"),
-            surveys=surveys,
-            margins=margins,
-            respondents=self.respondents if any(s.selection is not None for s in used) else "all",
-            ordinal=self.ordinal and any(len(survey.answers) > 2 for survey in used),
-            overreporting=self.overreporting and joint,
-            margin_likelihood=self.margin_likelihood if joint or not used else "binomial",
-            selection_errors=self.selection_errors if selects else "normal",
-            calibration=self.calibration if self.model == "GG" else "mean",
-        )
+        resolved = resolve(self, data)
         resolved._check_size(data)
-        priors = {name: getattr(self.priors, name) for name in resolved.priors_used()}
-        return resolved.replace(priors=Priors(**priors))
+        return resolved
 
     def priors_used(self) -> tuple[str, ...]:
         """The fields of `Priors` that this resolved spec reads."""
-        selects = self.model == "FS"
+        selects = self.kind.selection
         used = {
             "intercept": True,
             "effect_scale": True,
@@ -137,6 +126,11 @@ class ModelSpec(Value):
             "concentration": self.margin_likelihood == "beta-binomial",
             "degrees_of_freedom": self.selection_errors == "student-t",
             "cutpoint_scale": self.ordinal,
+            "predictor_scale": self.predictors,
+            "context_scale": self.context,
+            "pair_scale": self.small_pairs,
+            "poll_bias_scale": self.poll_bias,
+            "guarded_effect_scale": self.poll_bias,
         }
         return tuple(name for name, reads in used.items() if reads)
 
@@ -163,38 +157,6 @@ class ModelSpec(Value):
                 found[term[1:]][term] = 1 / len(data.categories(term[0]))
         return found
 
-    def _pairs(
-        self, columns: Sequence[str], *predictors: Sequence[str]
-    ) -> tuple[tuple[str, str], ...]:
-        possible = [
-            (a, b)
-            for a, b in combinations(columns, 2)
-            if any(a in dimensions and b in dimensions for dimensions in predictors)
-        ]
-        if self.interactions == "all":
-            return tuple(possible)
-        for a, b in self.interactions:
-            if (a, b) not in possible and (b, a) not in possible:
-                raise SpecError(
-                    f"The interaction {a}:{b} needs two different model dimensions; "
-                    f"choose from {', '.join(predictors[0])}."
-                )
-        return tuple(p for p in possible if p in self.interactions or p[::-1] in self.interactions)
-
-    def _check_survey(
-        self, survey: Survey, dimensions: Sequence[str], selection: Sequence[str]
-    ) -> None:
-        needs = [(survey.table, [*dimensions, *selection], "")]
-        if survey.selection is not None:
-            answers = [*dimensions, "answer"] if self.respondents == "selection" else []
-            needs.append((survey.selection, [*selection, *answers], " (selection counts)"))
-        for table, columns, part in needs:
-            if missing := [column for column in columns if column not in table]:
-                raise SpecError(
-                    f"{survey.source or survey.name}{part}: column {missing[0]!r} is missing, "
-                    "and the model needs it."
-                )
-
     def _check_size(self, data: Dataset) -> None:
         size = 0
         for term in self.terms(data) + self.terms(data, selection=True):
@@ -205,13 +167,3 @@ class ModelSpec(Value):
                 f"This model has {size:,} parameters and the limit is {MAX_PARAMETERS:,}. "
                 "Choose fewer interactions, or merge categories."
             )
-
-
-def _chosen(wanted: Iterable[str], known: Sequence[str], kind: str) -> tuple[str, ...]:
-    """The wanted names, in the dataset's order."""
-    wanted = list(wanted)
-    for name in wanted:
-        if name not in known:
-            choices = f"choose from {', '.join(known)}" if known else "the dataset has none"
-            raise SpecError(f"There is no {kind} {name!r}; {choices}.")
-    return tuple(dict.fromkeys(name for name in known if name in wanted))

@@ -31,8 +31,10 @@ def make_demo() -> Dataset:
 
     selection = predictor(scenario.selection_intercept, "response")
     outcome = predictor(scenario.intercept, "turnout")
+    election = hold_election(census, scenario, selection, outcome, recipe["seed"])
     return dataclasses.replace(
-        hold_election(census, scenario, selection, outcome, recipe["seed"]),
+        election,
+        margins=tuple(dataclasses.replace(m, spare=not m.fitted) for m in election.margins),
         name="demo",
         title=recipe["title"],
         credits=tuple(recipe["credits"]),

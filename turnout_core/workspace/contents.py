@@ -12,7 +12,7 @@ from turnout_core.inference.result import Fit
 from turnout_core.runs import Run
 
 #: Raise this for any change of layout, the fits' included, and go on reading the earlier ones.
-FORMAT = 1
+FORMAT = 2
 KIND = "turnout-lab workspace"
 SUFFIX = ".turnout"
 MANIFEST, DATASET = "workspace.json", "dataset.json"

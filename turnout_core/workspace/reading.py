@@ -7,7 +7,7 @@ import json
 import os
 import zipfile
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -31,7 +31,7 @@ _LARGEST_DRAW = 1e100
 
 class _Manifest(Value):
     kind: str
-    format: Literal[1]
+    format: int
     saved_by: str
     recipe: dict[str, Any] | None
     runs: list[dict[str, Any]] = Field(max_length=MAX_RUNS)
@@ -60,6 +60,13 @@ class _Margin(Value):
     table: list[_Column]
     fitted: bool
     source: str
+    spare: bool = False
+
+
+class _Areas(Value):
+    by: str
+    table: list[_Column] = Field(max_length=1000)
+    source: str
 
 
 class _Dataset(Value):
@@ -78,6 +85,8 @@ class _Dataset(Value):
     credits: list[str]
     notes: list[str]
     source: str
+    areas: _Areas | None = None
+    earlier: list[_Margin] = Field(default=[], max_length=200)
 
 
 def open_workspace(file: str | os.PathLike[str] | bytes, source: str = "workspace") -> Workspace:
@@ -118,10 +127,10 @@ def _read(archive: zipfile.ZipFile) -> Workspace:
     plain = _json(archive, contents.MANIFEST)
     if plain.get("kind") != contents.KIND:
         raise Refusal(f"{_NOT_ONE}.")
-    if plain.get("format") != contents.FORMAT:
+    if plain.get("format") not in range(1, contents.FORMAT + 1):
         raise Refusal(
-            f"it has format {plain.get('format')!r:.20}, and this Turnout Lab reads format "
-            f"{contents.FORMAT}. Update Turnout Lab."
+            f"it has format {plain.get('format')!r:.20}, and this Turnout Lab reads formats "
+            f"up to {contents.FORMAT}. Update Turnout Lab."
         )
     manifest = _Manifest(**plain)
     if manifest.recipe is not None:
@@ -140,11 +149,12 @@ def _read(archive: zipfile.ZipFile) -> Workspace:
         for position, run in enumerate(runs)
         if manifest.fitted[position]
     }
+    runs = tuple(_as_fitted(run, fits[run.name]) if run.name in fits else run for run in runs)
     return Workspace(data, runs, fits, manifest.recipe)
 
 
 def _without_absent_parts(plain: dict[str, Any]) -> dict[str, Any]:
-    parts = [*plain["surveys"], *plain["margins"]]
+    parts = [*plain["surveys"], *plain["margins"], *plain["earlier"], plain["areas"] or {}]
     tables = [plain["population"], *(p.get(k) or [] for p in parts for k in ("table", "selection"))]
     for column in (column for table in tables for column in table):
         if column["values"] is None:
@@ -177,6 +187,14 @@ def _json(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
     return plain
 
 
+def _as_fitted(run: Run, fit: Fit) -> Run:
+    """Format 1 gave no effect to a column of the results that the poll lacked. Such a run keeps
+    the dimensions that it was fitted with, and the check of the fit says what is wrong with it."""
+    if run.spec.dimensions is None and run.identity(fit.data)[0] != fit.spec:
+        return run.replace(spec=run.spec.replace(dimensions=fit.data.dimensions))
+    return run
+
+
 def _fit(blob: bytes, data: Dataset, run: Run) -> Fit:
     """The fit under a key made from its bytes.
 
@@ -184,7 +202,7 @@ def _fit(blob: bytes, data: Dataset, run: Run) -> Fit:
     draws would be served to everyone who asks for that fit.
     """
     fit = fit_from_bytes(blob, data)
-    if (fit.spec, fit.seed, fit.engine) != run.identity(data):
+    if (fit.spec, fit.seed, fit.engine) != _as_fitted(run, fit).identity(data):
         raise ValueError(f"the fit of {run.name!r} belongs to another run")
     chains, draws = fit.sample_stats["lp"].shape
     sound = (

@@ -94,7 +94,7 @@ def pickled(blob):
 @pytest.mark.parametrize(
     ("member", "change", "cause"),
     [
-        ("workspace.json", lambda m: m.update(format=2), "format 2.*Update Turnout Lab"),
+        ("workspace.json", lambda m: m.update(format=99), "format 99.*Update Turnout Lab"),
         ("workspace.json", lambda m: m.update(kind="other"), "not a Turnout Lab workspace"),
         ("workspace.json", lambda m: m["runs"][0].update(seed=8), "belongs to another run"),
         ("workspace.json", lambda m: m["runs"][1]["spec"].update(priors="a.toml"), "choose from"),

@@ -1,0 +1,1 @@
+"""What other elections, an earlier one or an expected total say of turnout."""

@@ -1,0 +1,65 @@
+"""Where a respondent may be: in any cell that agrees with what the poll recorded.
+
+This one rule covers a missing column, a district in place of a region and wider age bands.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from turnout_core.data.dataset import Dataset
+from turnout_core.data.groups import dense_index, match_rows
+
+
+@dataclass(frozen=True)
+class CellSets:
+    """Set s holds `cell[first[s]:first[s + 1]]`, with `share` of its people in each.
+
+    `of_row` is the set of each row of the poll's table. A row is a `stray` if the census has nobody
+    like it; its set is then widened, by forgetting its finest columns, until somebody is in it.
+    """
+
+    of_row: np.ndarray
+    stray: np.ndarray
+    first: np.ndarray
+    cell: np.ndarray
+    share: np.ndarray
+
+    @property
+    def of_member(self) -> np.ndarray:
+        """The set of each entry of `cell`."""
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+
+def recorded(data: Dataset, table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """A poll's rows in these columns, each of which it has or can look up from a finer one."""
+    found = table[[column for column in columns if column in table]].copy()
+    for column in columns:
+        if column not in table:
+            finer = next(c for c in data.columns if c in table and data.is_grouping(column, c))
+            rows = match_rows(table, data.population, [finer])
+            found[column] = data.population[column].array[rows]
+    return found[list(columns)]
+
+
+def cell_sets(rows: pd.DataFrame, cells: pd.DataFrame, people: np.ndarray) -> CellSets:
+    """The sets of `rows`, all of whose columns are category columns of `cells`."""
+    columns = sorted(rows.columns, key=lambda column: len(cells[column].cat.categories))
+    peopled = np.flatnonzero(people > 0)
+    homes, of_row, stray = cells.iloc[peopled], np.full(len(rows), -1), None
+    members, sizes = [np.empty(0, np.int64)], [np.zeros(1, np.int64)]
+    while stray is None or (of_row < 0).any():
+        key, _ = dense_index([match_rows(homes, homes, columns)], len(homes))
+        home = match_rows(rows, homes, columns)
+        placed = (of_row < 0) & (home >= 0)
+        used, number = np.unique(key[home[placed]], return_inverse=True)
+        of_row[placed] = number + sum(map(len, sizes)) - 1
+        inside = np.flatnonzero(np.isin(key, used))
+        members.append(peopled[inside[np.argsort(key[inside], kind="stable")]])
+        sizes.append(np.bincount(key)[used])
+        stray, columns = ~placed if stray is None else stray, columns[:-1]
+    first, cell = np.cumsum(np.concatenate(sizes)), np.concatenate(members)
+    totals = np.repeat(np.add.reduceat(people[cell], first[:-1]), np.diff(first))
+    return CellSets(of_row, stray, first, cell, people[cell] / totals)
