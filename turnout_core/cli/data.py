@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from turnout_core import catalogue
-from turnout_core.cli import data_options as options
+from turnout_core.cli.data_options import DataOptions, takes_data
 from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
@@ -38,14 +38,9 @@ def fetch_command(name: Annotated[str, typer.Argument(help="The dataset's name."
 
 
 @data_app.command("check")
+@takes_data(without=("dataset",))
 def check_command(
-    population: options.PopulationOption = None,
-    survey: options.SurveyOption = None,
-    margin: options.MarginOption = None,
-    selection_survey: options.SelectionSurveyOption = None,
-    recipe: options.RecipeOption = None,
-    outcome: options.OutcomeOption = None,
-    dimensions: options.DimensionsOption = None,
+    given: DataOptions,
     accept_suggestions: Annotated[
         bool, typer.Option("--accept-suggestions", help='Apply every "Did you mean" match.')
     ] = False,
@@ -57,10 +52,7 @@ def check_command(
     from turnout_core.reading import edits, replay
     from turnout_core.reading.assembly import check
 
-    names = options.split_names(dimensions)
-    files, choices = replay.prepare(
-        population, survey or (), margin or (), selection_survey, names, outcome, recipe
-    )
+    files, choices = given.prepare()
     reading = check(files, choices)
     if accept_suggestions:
         for part in reading.parts[1:]:

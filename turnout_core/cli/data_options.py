@@ -1,7 +1,12 @@
-"""The options that name the data, shared by every command that reads any."""
+"""The options that name the data, declared once for every command that reads any."""
 
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,87 +14,115 @@ from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
     from turnout_core.data.dataset import Dataset
+    from turnout_core.reading.assembly import Files
+    from turnout_core.reading.recipe import Recipe
+
+Command = Callable[..., None]
 
 
-def _option(flag: str, metavar: str, text: str) -> typer.models.OptionInfo:
-    return typer.Option(
-        flag, metavar=metavar, help=text, rich_help_panel="Data", show_default=False
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Data", show_default=False)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """Each field is a flag of the commands marked with `takes_data`."""
+
+    dataset: Annotated[
+        str | None, _option("NAME", "A built-in dataset: see `turnout data list`.")
+    ] = None
+    population: Annotated[Path | None, _option("FILE", "The census: people by category.")] = None
+    survey: Annotated[
+        list[Path] | None, _option("FILE", "A poll, one row a respondent. Repeatable.")
+    ] = None
+    margin: Annotated[
+        list[Path] | None, _option("FILE", "Official results by group. Repeatable.")
+    ] = None
+    selection_survey: Annotated[
+        Path | None, _option("FILE", "The respondents FS treats as a random contact.")
+    ] = None
+    recipe: Annotated[
+        Path | None,
+        _option("FILE", "Saved reading choices. Files given here replace the recipe's."),
+    ] = None
+    outcome: Annotated[str | None, _option("COLUMN", "The poll's column that says who votes.")] = (
+        None
     )
+    dimensions: Annotated[
+        str | None,
+        _option("a,b,...", "Columns to model. By default, those of any poll or fitted results."),
+    ] = None
+
+    def prepare(self) -> "tuple[Files, Recipe]":
+        """The user's own files, and the choices to read them with."""
+        from turnout_core.reading import replay
+
+        return replay.prepare(
+            self.population,
+            self.survey or (),
+            self.margin or (),
+            self.selection_survey,
+            split_names(self.dimensions),
+            self.outcome,
+            self.recipe,
+        )
+
+    def load(self) -> "Dataset":
+        """The dataset that the options name. How it was read goes to standard error."""
+        if self.dataset is not None:
+            return self._built_in(self.dataset)
+        if self.population is None and self.recipe is None:
+            raise DataError(
+                "Name the data with --dataset NAME (try demo), --population FILE or --recipe FILE."
+            )
+        from turnout_core.reading.assembly import check
+
+        reading = check(*self.prepare())
+        data = reading.require()
+        for finding in reading.findings:
+            typer.echo(f"{finding.level.capitalize()}: {finding}", err=True)
+        return data
+
+    def _built_in(self, name: str) -> "Dataset":
+        from turnout_core.catalogue import load_dataset
+
+        given = [key for key, value in vars(self).items() if value]
+        if files := [key for key in given if key not in ("dataset", "dimensions")]:
+            flags = ", ".join(f"--{key.replace('_', '-')}" for key in files)
+            raise DataError(f"--dataset brings its own files: it cannot go with {flags}.")
+        data = load_dataset(name)
+        if names := split_names(self.dimensions):
+            data = dataclasses.replace(data, dimensions=tuple(names))
+        for note in data.notes:
+            typer.echo(f"Note: {note}", err=True)
+        return data
 
 
-DatasetOption = Annotated[
-    str | None, _option("--dataset", "NAME", "A built-in dataset: see `turnout data list`.")
-]
-PopulationOption = Annotated[
-    Path | None, _option("--population", "FILE", "The census: people by category.")
-]
-SurveyOption = Annotated[
-    list[Path] | None, _option("--survey", "FILE", "A poll, one row a respondent. Repeatable.")
-]
-MarginOption = Annotated[
-    list[Path] | None, _option("--margin", "FILE", "Official results by group. Repeatable.")
-]
-SelectionSurveyOption = Annotated[
-    Path | None,
-    _option("--selection-survey", "FILE", "The respondents FS treats as a random contact."),
-]
-RecipeOption = Annotated[
-    Path | None,
-    _option("--recipe", "FILE", "Saved reading choices. Files given here replace the recipe's."),
-]
-OutcomeOption = Annotated[
-    str | None, _option("--outcome", "COLUMN", "The poll's column that says who votes.")
-]
-DimensionsOption = Annotated[
-    str | None,
-    _option("--dimensions", "a,b,...", "Columns to model. By default, those the files share."),
-]
+def takes_data(*only: str, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Give a command the data flags, or `only` some, in place of its parameter `given`."""
+    flags = {
+        name: parameter
+        for name, parameter in inspect.signature(DataOptions).parameters.items()
+        if name in (only or [name]) and name not in without
+    }
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**values: Any) -> None:
+            given = DataOptions(**{name: values.pop(name) for name in flags})
+            command(given=given, **values)
+
+        parameters = [
+            each.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for name, own in inspect.signature(command).parameters.items()
+            for each in (flags.values() if name == "given" else [own])
+        ]
+        vars(run)["__signature__"] = inspect.Signature(parameters)
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
 
 
 def split_names(text: str | None) -> list[str] | None:
     return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
-
-
-def load_data(
-    dataset: str | None = None,
-    population: Path | None = None,
-    survey: list[Path] | None = None,
-    margin: list[Path] | None = None,
-    selection_survey: Path | None = None,
-    recipe: Path | None = None,
-    outcome: str | None = None,
-    dimensions: str | None = None,
-) -> "Dataset":
-    """The dataset that the options name. Its notes go to standard error."""
-    import dataclasses
-
-    from turnout_core.catalogue import load_dataset
-    from turnout_core.reading import read_dataset
-
-    names = split_names(dimensions)
-    if dataset is not None:
-        if population or survey or margin or selection_survey or recipe or outcome:
-            raise DataError(
-                "--dataset brings its own files: it cannot go with --population, --survey, "
-                "--margin, --selection-survey, --recipe or --outcome."
-            )
-        data = load_dataset(dataset)
-        if names:
-            data = dataclasses.replace(data, dimensions=tuple(names))
-    elif population is None and recipe is None:
-        raise DataError(
-            "Name the data with --dataset NAME (try demo), --population FILE or --recipe FILE."
-        )
-    else:
-        data = read_dataset(
-            population,
-            survey or (),
-            margin or (),
-            selection_survey=selection_survey,
-            dimensions=names,
-            outcome=outcome,
-            recipe=recipe,
-        )
-    for note in data.notes:
-        typer.echo(f"Note: {note}", err=True)
-    return data

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from turnout_core.cli import data_options as given
-from turnout_core.cli.data_options import split_names
+from turnout_core.cli.data_options import DataOptions, split_names, takes_data
 from turnout_core.cli.progress import fit_with_progress
 from turnout_core.errors import SpecError
 
@@ -39,16 +38,10 @@ def _pairs(text: str | None, columns: Sequence[str]) -> Any:
     return pairs
 
 
+@takes_data()
 def fit_command(
     model: Annotated[str, _option("The model to fit.", "BP|EI|GG|PM|FS", "--model")],
-    dataset: given.DatasetOption = None,
-    population: given.PopulationOption = None,
-    survey: given.SurveyOption = None,
-    margin: given.MarginOption = None,
-    selection_survey: given.SelectionSurveyOption = None,
-    recipe: given.RecipeOption = None,
-    outcome: given.OutcomeOption = None,
-    dimensions: given.DimensionsOption = None,
+    given: DataOptions,
     use_margins: Annotated[str | None, _option("The margins to fit.", "a,b,...")] = None,
     use_surveys: Annotated[str | None, _option("The polls to fit.", "a,b,...")] = None,
     interactions: Annotated[str | None, _option("Pairs of dimensions.", "all|a:b,c:d")] = None,
@@ -101,9 +94,7 @@ def fit_command(
     from turnout_core.models.priors import Fixed
     from turnout_core.models.spec import ModelSpec
 
-    data = given.load_data(
-        dataset, population, survey, margin, selection_survey, recipe, outcome, dimensions
-    )
+    data = given.load()
     spec = ModelSpec(
         model,
         priors=priors,

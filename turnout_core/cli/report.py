@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from turnout_core.cli import data_options as given
+from turnout_core.cli.data_options import DataOptions, split_names, takes_data
 from turnout_core.cli.progress import fit_with_progress
 from turnout_core.errors import DataError
 
@@ -15,21 +15,15 @@ if TYPE_CHECKING:
     from turnout_core.runs import Run
 
 
+@takes_data()
 def report_command(
+    given: DataOptions,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The report to write.")],
     model: Annotated[
         list[str] | None,
         typer.Option(metavar="BP|EI|GG|PM|FS", help="Repeatable. Default: PM and FS."),
     ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 1,
-    dataset: given.DatasetOption = None,
-    population: given.PopulationOption = None,
-    survey: given.SurveyOption = None,
-    margin: given.MarginOption = None,
-    selection_survey: given.SelectionSurveyOption = None,
-    recipe: given.RecipeOption = None,
-    outcome: given.OutcomeOption = None,
-    dimensions: given.DimensionsOption = None,
 ) -> None:
     """Fit models and write a self-contained HTML report."""
     from turnout_core.report.page import report_html
@@ -40,9 +34,7 @@ def report_command(
         raise DataError(
             f"The report cannot be written to {out}: choose a file in a writable folder."
         )
-    data = given.load_data(
-        dataset, population, survey, margin, selection_survey, recipe, outcome, dimensions
-    )
+    data = given.load()
     runs = [run.replace(seed=seed) for run in _runs(data, model)]
     fits = {run.name: fit_with_progress(data, run.spec, seed=run.seed) for run in runs}
     html = report_html(fits, {run.name: run.colour for run in runs})
@@ -57,7 +49,7 @@ def _runs(data: "Dataset", models: list[str] | None) -> "list[Run]":
     from turnout_core.runs import Run, opening_runs
 
     if models:
-        names = [name.upper() for text in models for name in given.split_names(text) or [text]]
+        names = [name.upper() for text in models for name in split_names(text) or [text]]
         runs = [Run.from_plain({"model": name}) for name in dict.fromkeys(names)]
         for run in runs:
             run.spec.resolve(data)  # refuse before any sampling

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from turnout_core.cli import data_options as options
+from turnout_core.cli.data_options import DataOptions, split_names, takes_data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 INTERRUPTED = 130
 
 
+@takes_data("dataset", "population", "margin", "recipe", "dimensions")
 def study_command(
+    given: DataOptions,
     name: Annotated[
         str | None,
         typer.Argument(metavar="STUDY", help="A named study or a spec file. Omit to list them."),
@@ -41,11 +43,6 @@ def study_command(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only count the fits left and estimate their time.")
     ] = False,
-    dataset: options.DatasetOption = None,
-    population: options.PopulationOption = None,
-    margin: options.MarginOption = None,
-    recipe: options.RecipeOption = None,
-    dimensions: options.DimensionsOption = None,
 ) -> None:
     """Fit the models to simulated elections on a census, and score them against the truth."""
     from turnout_core.simulation.study.named import STUDIES, load_study
@@ -59,11 +56,9 @@ def study_command(
             typer.echo(f"{known:<24}{len(settings):>3} setting{'s' * (len(settings) > 1)}")
         return
     study = load_study(name)
-    models = tuple(m.upper() for text in model or () for m in options.split_names(text) or ())
+    models = tuple(m.upper() for text in model or () for m in split_names(text) or ())
     study = study.replace(seeds=seeds or study.seeds, models=models or study.models)
-    census = options.load_data(
-        dataset, population, margin=margin, recipe=recipe, dimensions=dimensions
-    )
+    census = given.load()
     out, workers = out or Path(f"{Path(name).stem}.parquet"), workers or _cores()
 
     plan = planned(study, census)[0]

@@ -5,7 +5,7 @@ import pytest
 
 import turnout_core as tc
 from turnout_core.cli import main
-from turnout_core.cli.data_options import load_data
+from turnout_core.cli.data_options import DataOptions
 from turnout_core.reading import edits
 from turnout_core.reading.recipe import Recipe
 
@@ -51,7 +51,7 @@ def test_next_months_poll_is_one_step(turnout, tmp_path, census, poll, results, 
     recipe = tmp_path / "recipes/r.json"
     assert json.loads(recipe.read_bytes())["population"]["file"] == "../census.csv"
     assert tc.read_dataset(recipe=recipe).surveys[0].respondents == 120
-    april = load_data(recipe=recipe, survey=[tmp_path / "april.csv"])
+    april = DataOptions(recipe=recipe, survey=[tmp_path / "april.csv"]).load()
     assert [(s.name, s.respondents) for s in april.surveys] == [("april", 80)]
     assert april.margins[0].table["voters"].sum() == results["voters"].sum()
 
@@ -118,4 +118,4 @@ def test_narrow_census_bands_can_merge_into_the_polls(read):
 )
 def test_options_that_name_no_data(options, cause):
     with pytest.raises(tc.TurnoutError, match=cause):
-        load_data(**options)
+        DataOptions(**options).load()
