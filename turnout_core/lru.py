@@ -1,17 +1,24 @@
 """A thread-safe cache that forgets its least recently used entries past a size limit."""
 
 import threading
+import weakref
 from collections import OrderedDict
-from collections.abc import Hashable
-from typing import Generic, TypeVar
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
+_caches: "weakref.WeakSet[SizedCache[Any]]" = weakref.WeakSet()
 
 
 class SizedCache(Generic[T]):
-    """Sizes are in any one unit. The newest entry always stays, even if it alone is too large."""
+    """Sizes are in any one unit. The newest entry always stays, even if it alone is too large.
 
-    def __init__(self, limit: int) -> None:
+    `spare=False` marks a record that cannot be worked out again, which `halve_all` leaves alone.
+    """
+
+    def __init__(self, limit: int, *, spare: bool = True) -> None:
+        if spare:
+            _caches.add(self)
         self._limit = limit
         self._size = 0
         self._entries: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
@@ -37,6 +44,22 @@ class SizedCache(Generic[T]):
         with self._lock:
             self._drop(key)
 
+    def discard_where(self, unwanted: Callable[[T], bool]) -> None:
+        with self._lock:
+            for key in [key for key, (value, _) in self._entries.items() if unwanted(value)]:
+                self._drop(key)
+
+    def halve(self) -> None:
+        with self._lock:
+            for key in list(self._entries)[: len(self._entries) // 2]:
+                self._drop(key)
+
     def _drop(self, key: Hashable) -> None:
         if key in self._entries:
             self._size -= self._entries.pop(key)[1]
+
+
+def halve_all() -> None:
+    """Drop the older half of every cache, when memory is short."""
+    for cache in list(_caches):
+        cache.halve()

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
+from turnout_core.errors import SpecError
+
 
 def bundled(name: str) -> Path:
     """A top-level file or folder of the project (`app.py`, `data`), in a checkout or a wheel."""
@@ -16,3 +18,11 @@ def bundled(name: str) -> Path:
 def cache_dir() -> Path:
     """The folder for stored fits and downloads; `TURNOUT_CACHE_DIR` moves it."""
     return Path(os.environ.get("TURNOUT_CACHE_DIR") or platformdirs.user_cache_dir("turnout-lab"))
+
+
+def megabytes(variable: str, default: int) -> int:
+    """A size limit from the environment."""
+    text = os.environ.get(variable) or str(default)
+    if not text.isdecimal():
+        raise SpecError(f"{variable} must be a whole number, not {text!r}.")
+    return int(text)

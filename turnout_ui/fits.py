@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from turnout_core.errors import SpecError
-from turnout_core.inference.queue import Priority as Priority
-from turnout_core.inference.queue import Request, Status, shared_queue
+from turnout_core.inference.jobs import Job as Job
+from turnout_core.inference.jobs import Priority as Priority
+from turnout_core.inference.jobs import Request, Status
+from turnout_core.inference.queue import shared_queue
 from turnout_core.inference.result import Fit
 from turnout_core.inference.settings import Sampler
 from turnout_core.kernel import entry
@@ -15,8 +18,9 @@ from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import Run
 from turnout_ui import state
 from turnout_ui.text import escape, run_label
-from turnout_ui.visitor import tab
+from turnout_ui.visitor import presence, tab
 
+T = TypeVar("T")
 POLL_SECONDS = 0.4
 _SHOWN = "shown runs"
 
@@ -52,13 +56,29 @@ def one_off(
         return watch(requests, slot=slot, priority=priority, together=together)
 
 
+def results(
+    jobs: Mapping[str, Job[T]],
+    *,
+    slot: str,
+    priority: Priority = Priority.INTERACTIVE,
+    together: str = "",
+) -> dict[str, T]:
+    """As `one_off`, for any slow work: the results so far by name, and progress for the rest."""
+    with st.container():
+        now = _follow(jobs, slot, priority, together, None)
+    return {name: status.result for name, status in now.items() if status.state == "done"}
+
+
 def statuses(
-    requests: Mapping[str, Request], *, slot: str, priority: Priority = Priority.INTERACTIVE
+    requests: Mapping[str, Request | Job[Any]],
+    *,
+    slot: str,
+    priority: Priority = Priority.INTERACTIVE,
 ) -> dict[str, Status]:
     """Ask for fits and draw nothing. Those that `slot` asked for last time are let go."""
     queue, owner = shared_queue(), tab().browser.token
     found = {
-        name: _reopened(request) or queue.request(request, owner, priority)
+        name: _reopened(request) or queue.request(request, owner, priority, presence())
         for name, request in requests.items()
     }
     slots: dict[str, set[str]] = st.session_state.setdefault("_slots", {})
@@ -87,6 +107,24 @@ def watch(
     colours: Mapping[str, str] | None = None,
 ) -> dict[str, Fit]:
     """What `finished` and `one_off` do, for any requests: another seed, say, or dataset."""
+    now = _follow(requests, slot, priority, together, colours)
+    done = {name: status.fit for name, status in now.items() if status.fit is not None}
+    if done and not st.session_state.get("_kernel_loaded"):
+        # Stored fits skip the queue, but their margins need the kernel too.
+        with st.spinner("Compiling, once on this computer"):
+            entry.load()
+        st.session_state["_kernel_loaded"] = True
+    flag(done)
+    return done
+
+
+def _follow(
+    requests: Mapping[str, Request | Job[Any]],
+    slot: str,
+    priority: Priority,
+    together: str,
+    colours: Mapping[str, str] | None,
+) -> dict[str, Status]:
     now = statuses(requests, slot=slot, priority=priority)
     labels = {n: run_label(n, colours[n]) if colours else escape(n) for n in requests}
     bars = {together: list(requests)} if together else {labels[n]: [n] for n in requests}
@@ -102,14 +140,7 @@ def watch(
         st.fragment(progress, run_every=POLL_SECONDS)()
     for number, (label, names) in enumerate(bars.items()):
         _stopped(label, [now[name] for name in names], f"{slot}:{number}")
-    done = {name: status.fit for name, status in now.items() if status.fit is not None}
-    if done and not st.session_state.get("_kernel_loaded"):
-        # Stored fits skip the queue, but their margins need the kernel too.
-        with st.spinner("Compiling, once on this computer"):
-            entry.load()
-        st.session_state["_kernel_loaded"] = True
-    flag(done)
-    return done
+    return now
 
 
 def flag(fits: Mapping[str, Fit]) -> None:
@@ -123,8 +154,10 @@ def flag(fits: Mapping[str, Fit]) -> None:
         st.caption(f":material/info: {escape(note)}")
 
 
-def _reopened(request: Request) -> Status | None:
+def _reopened(request: Request | Job[Any]) -> Status | None:
     """A workspace's fit stands for its run, whatever the default sampler is by now."""
+    if isinstance(request, Job):
+        return None
     for fit in state.desk().fits:
         if fit.data is request.data and request.sampler == Sampler():
             with suppress(SpecError):

@@ -7,12 +7,14 @@ cookie is never part of a link. Nothing here is written to disk.
 import re
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from threading import Lock
 from typing import Any
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
@@ -77,6 +79,15 @@ def tab() -> Tab:
         with _lock:
             st.session_state["_tab"] = Tab(_browsers.setdefault(token, Browser(token)))
     return st.session_state["_tab"]
+
+
+def presence() -> Callable[[], bool]:
+    """A check, for any thread, of whether this tab is still open."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session = runtime.get_instance(), context.session_id
+    return lambda: bool(server.is_active_session(session))
 
 
 def remember() -> None:

@@ -10,10 +10,10 @@ from pathlib import Path
 import filelock
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.errors import DataError, SpecError
+from turnout_core.errors import DataError
 from turnout_core.inference.result import Fit
 from turnout_core.inference.serialise import FIT_FORMAT, fit_from_bytes, fit_to_bytes
-from turnout_core.paths import cache_dir
+from turnout_core.paths import cache_dir, megabytes
 
 DEFAULT_MEGABYTES = 2000
 
@@ -23,10 +23,8 @@ class FitStore:
 
     def __init__(self, folder: Path | None = None, max_bytes: int | None = None) -> None:
         self.folder = folder or cache_dir() / f"fits-v{FIT_FORMAT}"
-        megabytes = os.environ.get("TURNOUT_CACHE_MB") or str(DEFAULT_MEGABYTES)
-        if not megabytes.isdecimal():
-            raise SpecError(f"TURNOUT_CACHE_MB must be a whole number, not {megabytes!r}.")
-        self.max_bytes = int(megabytes) * 10**6 if max_bytes is None else max_bytes
+        usual = megabytes("TURNOUT_CACHE_MB", DEFAULT_MEGABYTES) * 10**6
+        self.max_bytes = usual if max_bytes is None else max_bytes
 
     def _path(self, key: str) -> Path:
         if not key.isalnum():

@@ -53,7 +53,7 @@ def sampler():
 
 @pytest.fixture
 def queue(sampler):
-    queue = FitQueue(memory=2000, fit=sampler.fit, stored=sampler.stored)
+    queue = FitQueue(memory=2000, fit=sampler.fit, stored=sampler.stored, places=lambda: (1, 1, 1))
     yield queue
     assert queue.wait(PATIENCE)
 

@@ -21,7 +21,7 @@ from turnout_ui.visitor import tab
 POLL_SECONDS = 1.5
 MAX_SEEDS = 55
 #: Each browser's latest study, so that a reload finds it still running.
-_studies: SizedCache[BackgroundStudy] = SizedCache(100)
+_studies: SizedCache[BackgroundStudy] = SizedCache(100, spare=False)
 
 
 def render(data: Dataset, base: Scenario) -> None:

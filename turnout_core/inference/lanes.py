@@ -1,0 +1,90 @@
+"""Which jobs run now.
+
+Jobs run in lanes by how long they take, and each lane has its own places, so a short job never
+waits for a long one. A job that overstays moves up a lane. If that one is full, the job carries on
+until its place is wanted, and then starts again in its turn. Within a lane, owners take turns.
+"""
+
+import bisect
+import os
+import threading
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from turnout_core.inference.jobs import Job, Priority
+from turnout_core.inference.settings import Progress
+
+#: The seconds that a job may take in each lane but the last.
+LANE_SECONDS = (5.0, 40.0)
+STARTING = Progress("sampling", 0.0, "Starting")
+
+
+def usual_places() -> tuple[int, ...]:
+    """A fit has four chains, but a short one spends much of its time on a single core."""
+    usable = getattr(os, "sched_getaffinity", None)
+    cores = len(usable(0)) if usable else os.cpu_count() or 1
+    return max(cores // 2, 1), max(cores // 4, 1), max(cores // 4, 1)
+
+
+def lane_for(seconds: float) -> int:
+    return bisect.bisect_left(LANE_SECONDS, seconds)
+
+
+@dataclass
+class Interest:
+    """One owner's wish for a job. `present` says whether they are still there, as at `seen`."""
+
+    priority: Priority
+    present: Callable[[], bool]
+    seen: float
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A job in the queue. It runs while it has a `stop`; `since` leaves out any compiling."""
+
+    job: Job[Any]
+    lane: int
+    turn: int
+    wanted_by: dict[Hashable, Interest] = field(default_factory=dict)
+    stop: threading.Event | None = None
+    since: float = 0.0
+    progress: Progress = STARTING
+
+    @property
+    def priority(self) -> Priority:
+        return min((i.priority for i in self.wanted_by.values()), default=Priority.BACKGROUND)
+
+    def seconds(self, now: float) -> float:
+        return now - self.since if self.stop and self.progress.stage == "sampling" else 0.0
+
+
+def in_order(tickets: Collection[Ticket], lane: int) -> list[Ticket]:
+    """A lane's jobs, running and then waiting, but interactive ones before all others."""
+    mine = (ticket for ticket in tickets if ticket.lane == lane)
+    return sorted(mine, key=lambda ticket: (ticket.priority, not ticket.stop, ticket.turn))
+
+
+def arrange(tickets: Collection[Ticket], places: tuple[int, ...], now: float) -> list[Ticket]:
+    """Move up or stop the jobs that must give way, and return those that can start."""
+
+    def running(lane: int) -> list[Ticket]:
+        return [ticket for ticket in tickets if ticket.lane == lane and ticket.stop]
+
+    starting = []
+    for lane in reversed(range(len(places))):
+        for ticket in running(lane):
+            if lane_for(ticket.seconds(now)) > lane:
+                above = sum(other.lane == lane + 1 for other in tickets)
+                ticket.lane += above < places[lane + 1]
+        queued = in_order(tickets, lane)
+        # Those that overstay rank last, and so lose their places only to jobs that wait.
+        queued.sort(key=lambda ticket: (ticket.priority, lane_for(ticket.seconds(now)) > lane))
+        chosen = [ticket for ticket in queued if ticket.wanted_by][: places[lane]]
+        for ticket in queued:
+            if ticket.stop and ticket not in chosen:
+                ticket.stop.set()
+        free = max(places[lane] - len(running(lane)), 0)
+        starting += [ticket for ticket in chosen if not ticket.stop][:free]
+    return starting
