@@ -8,6 +8,7 @@ import pytest
 
 import turnout_core as tc
 from tests.small import small_dataset
+from turnout_core import paths
 
 
 def _folder(variable):
@@ -23,6 +24,8 @@ def _folder(variable):
 @pytest.fixture(scope="session", autouse=True)
 def _private_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
+        # Compiled kernels outlast the test run.
+        patch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR") or str(paths.cache_dir()))
         patch.setenv("TURNOUT_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         patch.delenv("TURNOUT_DATA_DIR", raising=False)
         patch.delenv("TURNOUT_DATA_URL", raising=False)

@@ -16,8 +16,12 @@ def bundled(name: str) -> Path:
 
 
 def cache_dir() -> Path:
-    """The folder for stored fits and downloads; `TURNOUT_CACHE_DIR` moves it."""
-    return Path(os.environ.get("TURNOUT_CACHE_DIR") or platformdirs.user_cache_dir("turnout-lab"))
+    """The folder for stored fits, compiled kernels and downloads; `TURNOUT_CACHE_DIR` moves it."""
+    return Path(os.environ.get("TURNOUT_CACHE_DIR") or usual_cache_dir())
+
+
+def usual_cache_dir() -> Path:
+    return Path(platformdirs.user_cache_dir("turnout-lab"))
 
 
 def megabytes(variable: str, default: int) -> int:

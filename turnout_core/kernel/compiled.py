@@ -8,10 +8,12 @@ import numpy as np
 
 from turnout_core.kernel.bivariate import bivariate_into
 from turnout_core.kernel.density import log_density
-from turnout_core.kernel.packing import call_density, unpack
+from turnout_core.kernel.layout import Model
+from turnout_core.kernel.packing import call_density, unpacker
 from turnout_core.kernel.special import dot, normal, normal_into
 
 _BATCH = 256
+unpack = unpacker(Model)
 
 
 def density(size: int, x: Any, out: Any, logp: Any, address: Any) -> int:

@@ -1,10 +1,8 @@
 """The way in from Python: compile once, or load from numba's disk cache, and call."""
 
-import hashlib
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,18 +30,13 @@ def _compile(on_compile: Callable[[float], None]) -> Compiled:
     import numba
     from numba.core import event
 
-    from turnout_core.kernel import compiled, jit
+    from turnout_core.kernel import cache, compiled, jit
     from turnout_core.models import mixture
 
-    # numba notices a change only in the cached function's own file. A digest of every source in
-    # the function's name keeps a stale kernel from outliving an upgrade.
     sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(mixture.__file__)]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
     def build(compiler: Any, function: Any, signature: str, **options: bool) -> Any:
-        named = FunctionType(function.__code__, function.__globals__)
-        named.__qualname__ = f"{function.__name__}_{digest}"
-        return compiler(signature, cache=True, error_model="numpy", **options)(named)
+        return cache.compiled(compiler, function, signature, sources, **options)
 
     class Reporter(event.Listener):
         def on_start(self, _: Any) -> None:

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,9 +18,41 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 PIECES: list[Any] = []
 
 
+class _LinkOnly(JITCodeLibrary):
+    """A piece's code, left as LLVM IR for its caller to link.
+
+    numba would optimise every piece and make machine code of it, and then do both again at each
+    level of calls. Only the function that Python calls needs either.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> "_LinkOnly":
+        return self
+
+    def set_env(self, name: str, environment: Any) -> None:
+        """There is no machine code to give a Python environment to."""
+
+
+class _PieceCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def _compile(function: Function, **options: bool) -> Function:
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     PIECES.append(
-        numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(
+        numba.njit(error_model="numpy", pipeline_class=_PieceCompiler, **wrappers, **options)(
             function
         )
     )

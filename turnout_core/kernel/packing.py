@@ -1,11 +1,12 @@
-"""Passing a `Model` to compiled code as one pointer.
+"""Passing a layout (a named tuple of arrays, numbers and such tuples) to compiled code.
 
-nutpie calls the density with a single address. `Packed` writes the model there as 64-bit words:
-a number as itself, an array as its address and shape. `unpack` is the compiled reverse. The arrays
-it makes have no reference count, so chains on different cores never contend for one.
+nutpie calls the density with a single address. `Packed` writes the layout there as 64-bit words:
+a number as itself, an array as its address and shape. `unpacker` gives the compiled reverse. The
+arrays it makes have no reference count, so chains on different cores never contend for one.
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, get_args, get_type_hints
 
 import numba
@@ -16,9 +17,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
-from turnout_core.kernel.layout import Model
 
-
+@cache
 def _numba_type(annotation: Any) -> Any:
     if annotation in (int, float):
         return types.int64 if annotation is int else types.float64
@@ -28,15 +28,12 @@ def _numba_type(annotation: Any) -> Any:
     return types.NamedTuple([_numba_type(field) for field in fields], annotation)
 
 
-_MODEL = _numba_type(Model)
-
-
 class Packed:
     """A model in memory at `address`, valid for as long as this object lives."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Any) -> None:
         self._arrays: list[np.ndarray] = []
-        self._words = np.array(list(self._flatten(model, _MODEL)), dtype=np.int64)
+        self._words = np.array(list(self._flatten(model, _numba_type(type(model)))), dtype=np.int64)
         self.address = self._words.ctypes.data
 
     def _flatten(self, value: Any, kind: Any) -> Iterator[int]:
@@ -53,8 +50,10 @@ class Packed:
             yield int(np.array(value, dtype=str(kind)).view(np.int64))
 
 
-@intrinsic
-def unpack(_: Any, pointer: Any) -> Any:
+def unpacker(layout: type) -> Any:
+    """A function for compiled code, from a `Packed` address to the layout."""
+    whole = _numba_type(layout)
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         words = builder.bitcast(arguments[0], ir.IntType(64).as_pointer())
         places = iter(range(1_000_000))
@@ -75,9 +74,13 @@ def unpack(_: Any, pointer: Any) -> Any:
             populate_array(array, data, shape, strides, item, meminfo=None)
             return array._getvalue()
 
-        return build(_MODEL)
+        return build(whole)
 
-    return _MODEL(types.voidptr), emit
+    @intrinsic
+    def unpack(_: Any, pointer: Any) -> Any:
+        return whole(types.voidptr), emit
+
+    return unpack
 
 
 @intrinsic

@@ -1,0 +1,89 @@
+"""Compiling a kernel's entry points once on a computer, and loading them from disk after that.
+
+They are kept in `NUMBA_CACHE_DIR` if that is set, and else in `kernels/` under the cache folder.
+With no writable folder they are compiled for the process alone.
+"""
+
+import contextlib
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import filelock
+import numba
+from numba.core import caching
+
+from turnout_core import paths
+
+_HERE = Path(__file__).parent
+#: What every kernel is built from, beside its own sources.
+_COMMON = (_HERE / "jit.py", _HERE / "packing.py", _HERE / "special.py")
+
+
+class _Locator(caching._CacheLocator):
+    """Tells numba where a function of ours is kept. The folder's name is a digest of the sources,
+    as numba itself would notice a change only in the function's own file."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._py_file = __file__
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator | None":
+        return cls(function.kernel_folder) if hasattr(function, "kernel_folder") else None
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
+@cache
+def _digest(sources: tuple[Path, ...]) -> str:
+    content = b"".join(path.read_bytes() for path in (*_COMMON, *sources))
+    return hashlib.sha256(content + numba.__version__.encode()).hexdigest()[:16]
+
+
+def _folder(name: str) -> Path | None:
+    """A writable folder, which starts as a copy of what the user's usual cache already holds."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or paths.cache_dir()
+    folder, usual = Path(root, "kernels", name), paths.usual_cache_dir() / "kernels" / name
+    with contextlib.suppress(OSError):
+        if not folder.exists():
+            shutil.copytree(usual, folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def compiled(
+    compiler: Any,
+    function: Callable[..., Any],
+    signature: str,
+    sources: Sequence[Path],
+    **options: bool,
+) -> Any:
+    """`function` through `numba.cfunc` or `numba.njit`. `sources` are the files of its pieces."""
+    if _Locator not in caching.CacheImpl._locator_classes:
+        caching.CacheImpl._locator_classes.insert(0, _Locator)
+    digest = _digest(tuple(sources))
+    named: Any = FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__name__}_{digest}"
+    if (folder := _folder(named.__qualname__)) is None:
+        return compiler(signature, error_model="numpy", **options)(named)
+    named.kernel_folder = folder
+    with filelock.FileLock(folder / "lock"):  # a second process waits, and then loads
+        return compiler(signature, cache=True, error_model="numpy", **options)(named)
