@@ -88,6 +88,8 @@ class Priors(Value):
     pair_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.1)
     poll_bias_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=0.2)
     guarded_effect_scale: Annotated[Gamma | Fixed, _BY_FAMILY] = Gamma(alpha=4, beta=16)
+    #: Multiplies the pattern's uncertainty: below 1 it holds more firmly.
+    pattern_width: Annotated[float, Field(ge=0.1, le=20)] = 1.0
 
     @model_serializer(mode="wrap")
     def _plain(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:

@@ -7,10 +7,15 @@ from typing import TYPE_CHECKING, Any
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.tables import Margin, Survey
 from turnout_core.errors import SpecError
+from turnout_core.evidence.recognition import PatternColumns, recognise
 from turnout_core.models.priors import Priors
 
 if TYPE_CHECKING:
     from turnout_core.models.spec import ModelSpec
+
+#: AE gives an effect to a column that nothing speaks of, up to this many categories, so that
+#: turnout by it is shown as unknown and not as level.
+MAX_UNSPOKEN = 30
 
 
 def resolve(spec: "ModelSpec", data: Dataset) -> "ModelSpec":
@@ -36,6 +41,8 @@ def resolve(spec: "ModelSpec", data: Dataset) -> "ModelSpec":
         calibration=spec.calibration if kind.calibrated else "mean",
         **extras,
     )
+    if resolved.pattern_columns:
+        recognise(data, dimensions, resolved.pattern_columns)  # refuses what cannot be
     for poll in polls if resolved.respondents == "selection" else ():
         if poll.selection is not None and "answer" not in poll.selection:
             raise SpecError(
@@ -80,8 +87,11 @@ def _extras(spec: "ModelSpec", data: Dataset, polled: bool) -> dict[str, Any]:
     wanted = None if spec.earlier is None else _chosen(spec.earlier, earlier, "earlier table")
     known = data.areas.predictors if data.areas else ()
     predictors = _chosen(known if spec.predictors is None else spec.predictors, known, "predictor")
+    pattern = settled(spec.pattern, "world", "off", joint)
+    stated = pattern not in (None, "off") and spec.pattern_columns != PatternColumns()
     return {
-        "pattern": settled(spec.pattern, "world", "off", joint),
+        "pattern": pattern,
+        "pattern_columns": spec.pattern_columns if stated else None,
         "earlier": settled(wanted, tuple(earlier), (), joint) if earlier else None,
         "expect_turnout": spec.expect_turnout if joint else None,
         "poll_bias": settled(spec.poll_bias, True, False, joint and polled),
@@ -101,11 +111,22 @@ def _dimensions(
     tables = [*margins, *(t for t in data.earlier if t.name in (extras["earlier"] or ()))]
     spoken = [column for table in tables for column in table.by]
     spoken += [data.areas.by] if data.areas and extras["predictors"] else []
+    if extras["pattern"] not in (None, "off"):
+        found = recognise(data, data.columns, extras["pattern_columns"])
+        spoken += [one.column for one in found.values() if one.column in _unspoken(data)]
+    if spec.kind.everything:
+        spoken += [c for c in _unspoken(data) if len(data.categories(c)) <= MAX_UNSPOKEN]
     dimensions = list(data.dimensions)
     for column in spoken:
         if not any(data.is_grouping(column, dimension) for dimension in dimensions):
             dimensions = [*(d for d in dimensions if not data.is_grouping(d, column)), column]
     return _chosen(dimensions, data.columns, "dimension")
+
+
+def _unspoken(data: Dataset) -> list[str]:
+    """The columns that are no dimension only because no poll has them, and not by choice."""
+    polled = {column for survey in data.surveys for column in survey.table}
+    return [column for column in data.columns if polled and column not in polled]
 
 
 def _selection_dimensions(

@@ -8,6 +8,8 @@ from pydantic import SerializerFunctionWrapHandler, field_validator, model_seria
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
+from turnout_core.evidence.pattern import Pattern, load_pattern
+from turnout_core.evidence.recognition import PatternColumns
 from turnout_core.models.named import KINDS, Kind
 from turnout_core.models.named import MODEL_NAMES as MODEL_NAMES
 from turnout_core.models.priors import Priors, load_priors
@@ -17,7 +19,7 @@ from turnout_core.values import Value
 MAX_PARAMETERS = 20_000
 _BEYOND_THE_PAPER = (
     *("predictors", "context", "small_pairs", "poll_bias"),
-    *("pattern", "earlier", "expect_turnout"),
+    *("pattern", "pattern_columns", "earlier", "expect_turnout"),
 )
 
 
@@ -40,7 +42,9 @@ class ModelSpec(Value):
     - `context`: each region's make-up predicts its turnout, apart from its people's own effects.
     - `small_pairs`: a small interaction for each pair of dimensions.
     - `poll_bias`: each poll errs by group.
-    - `pattern`: what other elections showed by age, sex and education.
+    - `pattern`: what other elections showed by age, sex and education: `"world"`, `"off"`, a file
+      or a `Pattern`. The world's does not suit compulsory voting. `pattern_columns` says which
+      column is which, where labels do not.
     - `earlier`: the names of the dataset's tables of an earlier election.
 
     `expect_turnout` is the mean and sd of the total expected, as fractions.
@@ -65,7 +69,8 @@ class ModelSpec(Value):
     context: bool | None = None
     small_pairs: bool | None = None
     poll_bias: bool | None = None
-    pattern: Literal["world", "off"] | None = None
+    pattern: Literal["world", "off"] | Pattern | None = None
+    pattern_columns: PatternColumns | None = None
     earlier: tuple[str, ...] | None = None
     expect_turnout: tuple[float, float] | None = None
 
@@ -81,6 +86,13 @@ class ModelSpec(Value):
     @classmethod
     def _named_priors(cls, priors: Any) -> Any:
         return load_priors(priors) if isinstance(priors, str | Path) else priors
+
+    @field_validator("pattern", mode="before")
+    @classmethod
+    def _pattern_file(cls, pattern: Any) -> Any:
+        if isinstance(pattern, str) and pattern.lower() in ("world", "off"):
+            return pattern.lower()
+        return load_pattern(pattern) if isinstance(pattern, str | Path) else pattern
 
     @field_validator("expect_turnout")
     @classmethod
@@ -131,6 +143,7 @@ class ModelSpec(Value):
             "pair_scale": self.small_pairs,
             "poll_bias_scale": self.poll_bias,
             "guarded_effect_scale": self.poll_bias,
+            "pattern_width": self.pattern not in (None, "off"),
         }
         return tuple(name for name, reads in used.items() if reads)
 
