@@ -31,7 +31,7 @@ def distinct(kind: str, names: Sequence[str]) -> None:
 
 def population(table: pd.DataFrame, source: str) -> pd.DataFrame:
     counts = ["N", "voters"] if "voters" in table else ["N"]
-    table = _with_numbers(table, counts, source)
+    table = with_numbers(table, counts, source)
     columns = [c for c in table.columns if c not in counts]
     if not columns:
         raise DataError(f"{source}: there is no category column beside 'N'.")
@@ -48,7 +48,7 @@ def population(table: pd.DataFrame, source: str) -> pd.DataFrame:
         else:
             order = text.unique()
         table[column] = pd.Categorical(text, categories=order)
-    return _summed(table, columns, counts)
+    return summed(table, columns, counts)
 
 
 def survey(poll: Survey, cells: pd.DataFrame) -> Survey:
@@ -59,18 +59,18 @@ def survey(poll: Survey, cells: pd.DataFrame) -> Survey:
         raise DataError(f"{source}: column 'answer' is missing.")
 
     def counted(table: pd.DataFrame) -> pd.DataFrame:
-        table = _with_numbers(table, ["count"], source)
+        table = with_numbers(table, ["count"], source)
         table = table[table["count"] > 0]
         if table.empty:
             raise DataError(f"{source}: there are no respondents.")
         columns = [c for c in cells.columns if c in table and c not in RESERVED_COLUMNS]
-        table = _with_categories(table, columns, cells, source)
+        table = with_categories(table, columns, cells, source)
         if "answer" not in table:
-            return _summed(table, columns, ["count"])
+            return summed(table, columns, ["count"])
         if not table["answer"].isin(range(len(poll.answers))).all():
             raise DataError(f"{source}, column 'answer': expected 0 to {len(poll.answers) - 1}.")
         table["answer"] = pd.Categorical(table["answer"].astype(np.int64))
-        return _summed(table, [*columns, "answer"], ["count"]).astype({"answer": np.int64})
+        return summed(table, [*columns, "answer"], ["count"]).astype({"answer": np.int64})
 
     return dataclasses.replace(
         poll,
@@ -85,8 +85,8 @@ def margin(results: Margin, cells: pd.DataFrame) -> Margin:
     for column in by:
         if column not in results.table or column not in cells or column in RESERVED_COLUMNS:
             raise DataError(f"{source}, column {column!r}: not in both it and the population.")
-    table = _with_numbers(results.table, ["voters", "eligible"], source)
-    table = _summed(_with_categories(table, by, cells, source), by, ["voters", "eligible"])
+    table = with_numbers(results.table, ["voters", "eligible"], source)
+    table = summed(with_categories(table, by, cells, source), by, ["voters", "eligible"])
 
     def refuse(bad: np.ndarray, column: str, cause: str) -> None:
         if bad.any():
@@ -113,7 +113,7 @@ def areas(figures: Areas, cells: pd.DataFrame) -> Areas:
         raise DataError(f"{source}, column {by!r}: not in both it and the population.")
     if not figures.predictors:
         raise DataError(f"{source}: there is no predictor beside {by!r}.")
-    table = _with_categories(table, [by], cells, source)
+    table = with_categories(table, [by], cells, source)
     if (twice := table[by].duplicated()).any():
         raise DataError(f"{source}, column {by!r}: {listing(table[by][twice])} is there twice.")
     if len(absent := cells[by].cat.categories.difference(table[by], sort=False)):
@@ -129,7 +129,7 @@ def areas(figures: Areas, cells: pd.DataFrame) -> Areas:
     return dataclasses.replace(figures, table=table.sort_values(by, ignore_index=True))
 
 
-def _with_numbers(table: pd.DataFrame, columns: Sequence[str], source: str) -> pd.DataFrame:
+def with_numbers(table: pd.DataFrame, columns: Sequence[str], source: str) -> pd.DataFrame:
     table = table.reset_index(drop=True)
     for column in columns:
         if column not in table:
@@ -150,7 +150,7 @@ def _text(values: pd.Series, source: str) -> pd.Series:
     return values.astype(str)
 
 
-def _with_categories(
+def with_categories(
     table: pd.DataFrame, columns: Sequence[str], cells: pd.DataFrame, source: str
 ) -> pd.DataFrame:
     for column in columns:
@@ -164,7 +164,7 @@ def _with_categories(
     return table
 
 
-def _summed(table: pd.DataFrame, by: Sequence[str], counts: Sequence[str]) -> pd.DataFrame:
+def summed(table: pd.DataFrame, by: Sequence[str], counts: Sequence[str]) -> pd.DataFrame:
     index, groups = group_index(table, by)
     for column in counts:
         groups[column] = np.bincount(index, table[column].to_numpy(), len(groups))

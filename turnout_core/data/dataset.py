@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from turnout_core.data import checks
+from turnout_core.data.choices import ChoicePoll, Choices, Votes
 from turnout_core.data.groups import group_index, is_grouping
 from turnout_core.data.tables import Areas as Areas
 from turnout_core.data.tables import Margin as Margin
@@ -29,6 +30,7 @@ class Dataset:
     empty ones dropped. `dimensions` are the default model dimensions: unless given, the columns
     that some poll or fitted margin has (without a poll, all), less those that merely group another.
     `areas` holds numeric predictors, and `earlier` the turnout of an earlier election.
+    `choices` holds the party polls and the official votes.
 
     `ordered` names the columns whose categories have a natural order. A simulated dataset has its
     true voters in a population column `voters`, and its true `rho`, `overreporting` and the like
@@ -50,6 +52,7 @@ class Dataset:
     source: str = ""
     areas: Areas | None = None
     earlier: tuple[Margin, ...] = ()
+    choices: Choices | None = None
 
     def __post_init__(self) -> None:
         def put(name: str, value: Any) -> None:
@@ -61,7 +64,13 @@ class Dataset:
             [_in_own_bands(margin, wider) for margin in tables]
             for tables in (self.margins, self.earlier)
         )
+        choices = self.choices and dataclasses.replace(
+            self.choices,
+            polls=tuple(_in_own_bands(poll, wider) for poll in self.choices.polls),
+            results=self.choices.results and _in_own_bands(self.choices.results, wider),
+        )
         put("population", cells := wider.cells)
+        put("choices", choices and choices.checked(cells))
         put("surveys", tuple(checks.survey(survey, cells) for survey in surveys))
         put("margins", tuple(checks.margin(margin, cells) for margin in margins))
         put("earlier", tuple(checks.margin(margin, cells) for margin in earlier))
@@ -86,6 +95,9 @@ class Dataset:
         spoken = [column for survey in self.surveys for column in survey.table]
         spoken += [column for margin in self.margins if margin.fitted for column in margin.by]
         spoken += [self.areas.by] if self.areas else []
+        if self.choices:
+            spoken += [column for poll in self.choices.polls for column in poll.table]
+            spoken += self.choices.results.by if self.choices.results else []
         spoken = [parents.get(column, column) for column in spoken]
         return self.finest([c for c in self.columns if c in spoken or not self.surveys])
 
@@ -175,7 +187,7 @@ class Dataset:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the numbers and categories; titles, labels and notes do not count."""
+        """A hash of what a turnout fit reads; titles, labels, notes and `choices` do not count."""
         digest = hashlib.sha256()
         tables: list[tuple[Any, pd.DataFrame | None]] = [("population", self.population)]
         for survey in self.surveys:
@@ -188,6 +200,15 @@ class Dataset:
             digest.update(json.dumps([about, _plain_table(table)]).encode())
         return digest.hexdigest()
 
+    @cached_property
+    def choices_fingerprint(self) -> str:
+        """The same for what a fit of party choice reads besides; empty without `choices`."""
+        if self.choices is None:
+            return ""
+        tables = [poll.table for poll in self.choices.polls]
+        tables.append(self.choices.results and self.choices.results.table)
+        return hashlib.sha256(json.dumps(list(map(_plain_table, tables))).encode()).hexdigest()
+
     def to_plain(self) -> dict[str, Any]:
         """The dataset as JSON-ready data; `from_plain` reverses it."""
         plain = _plain_fields(self)
@@ -197,6 +218,12 @@ class Dataset:
             plain["earlier"] = [_plain_fields(margin) for margin in self.earlier]
         if self.areas:
             plain["areas"] = _plain_fields(self.areas)
+        if choices := self.choices:
+            plain["choices"] = _plain_fields(choices) | {
+                "polls": [_plain_fields(poll) for poll in choices.polls],
+                "results": choices.results and _plain_fields(choices.results),
+                "truth": choices.truth and _plain_fields(choices.truth),
+            }
         return plain
 
     @classmethod
@@ -206,13 +233,19 @@ class Dataset:
         fields["margins"] = tuple(Margin(**_live_fields(m)) for m in plain["margins"])
         fields["earlier"] = tuple(Margin(**_live_fields(m)) for m in plain.get("earlier", ()))
         fields["areas"] = Areas(**_live_fields(plain["areas"])) if plain.get("areas") else None
+        if choices := plain.get("choices"):
+            votes = {
+                k: Votes(**_live_fields(choices[k])) for k in ("results", "truth") if choices[k]
+            }
+            polls = tuple(ChoicePoll(**_live_fields(poll)) for poll in choices["polls"])
+            fields["choices"] = Choices(**{**_live_fields(choices), **votes, "polls": polls})
         return cls(**fields)
 
 
 def _in_own_bands(part: Any, wider: WiderBands) -> Any:
     """A poll or a margin, with each column of wider age bands renamed to the grouping for them."""
     tables = {name: t for name in _TABLE_FIELDS if (t := getattr(part, name, None)) is not None}
-    if isinstance(part, Survey):
+    if isinstance(part, Survey | ChoicePoll):
         names = wider.renaming(*tables.values())
     else:
         names = wider.renaming(part.table[[column for column in part.by if column in part.table]])
@@ -222,7 +255,7 @@ def _in_own_bands(part: Any, wider: WiderBands) -> Any:
 
 _TABLE_FIELDS = ("population", "table", "selection")
 #: Fields that the first stored format lacks. They are written only when set.
-_LATER_FIELDS = ("areas", "earlier", "spare")
+_LATER_FIELDS = ("areas", "earlier", "spare", "choices")
 
 
 def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:

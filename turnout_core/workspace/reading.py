@@ -69,6 +69,26 @@ class _Areas(Value):
     source: str
 
 
+class _ChoicePoll(Value):
+    name: str
+    table: list[_Column]
+    source: str
+
+
+class _Votes(Value):
+    by: list[str]
+    table: list[_Column]
+    source: str
+
+
+class _Choices(Value):
+    options: list[str]
+    polls: list[_ChoicePoll] = Field(max_length=200)
+    results: _Votes | None
+    colours: dict[str, str]
+    truth: _Votes | None
+
+
 class _Dataset(Value):
     """The types of `Dataset.to_plain`. `Dataset` itself checks the numbers and categories."""
 
@@ -87,6 +107,7 @@ class _Dataset(Value):
     source: str
     areas: _Areas | None = None
     earlier: list[_Margin] = Field(default=[], max_length=200)
+    choices: _Choices | None = None
 
 
 def open_workspace(file: str | os.PathLike[str] | bytes, source: str = "workspace") -> Workspace:
@@ -155,6 +176,8 @@ def _read(archive: zipfile.ZipFile) -> Workspace:
 
 def _without_absent_parts(plain: dict[str, Any]) -> dict[str, Any]:
     parts = [*plain["surveys"], *plain["margins"], *plain["earlier"], plain["areas"] or {}]
+    if choices := plain["choices"]:
+        parts += [*choices["polls"], choices["results"] or {}, choices["truth"] or {}]
     tables = [plain["population"], *(p.get(k) or [] for p in parts for k in ("table", "selection"))]
     for column in (column for table in tables for column in table):
         if column["values"] is None:
