@@ -53,4 +53,4 @@ else:
             headings={"count": "Respondents", "mean": "Claimed"},
         )
     else:
-        st.info("This dataset has no poll, so only Margins alone (EI) can be fitted.")
+        st.info("This dataset has no poll, so there is none to compare with the census.")

@@ -4,6 +4,7 @@ import streamlit as st
 
 from turnout_core import catalogue
 from turnout_core.data.dataset import Dataset
+from turnout_core.reading.summary import poll_knowledge
 from turnout_ui import link, page, state
 from turnout_ui.text import escape
 
@@ -88,10 +89,16 @@ def contents(data: Dataset) -> None:
         line = f"**Poll{which}:** {survey.respondents:,.0f} respondents"
         if survey.selection is not None:
             line += f"; {survey.selection['count'].sum():,.0f} count as randomly contacted"
-        lines.append(f"{line}.")
+        lines.append(f"{line}. {escape(poll_knowledge(data, survey, labelled=True))}")
     for fitted, title in ((True, "Official results, fitted"), (False, "Held out for checking")):
         if names := [data.label(m.name) for m in data.margins if m.fitted == fitted]:
             lines.append(f"**{title}:** {escape(', '.join(names))}.")
+    for margin in data.earlier:
+        by = ", ".join(map(data.label, margin.by)) or "the whole electorate"
+        lines.append(f"**Earlier election:** {margin.turnout:.1%} turnout, by {escape(by)}.")
+    if data.areas:
+        predictors = escape(", ".join(data.areas.predictors))
+        lines.append(f"**Predictors, by {escape(data.label(data.areas.by))}:** {predictors}.")
     lines += [escape(note) for note in data.notes]
     st.markdown("\n".join(f"- {line}" for line in lines))
     if data.credits:

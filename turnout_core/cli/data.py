@@ -1,16 +1,13 @@
 """`turnout data`: list and fetch the built-in datasets, and check your own files."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from turnout_core import catalogue
 from turnout_core.cli.data_options import DataOptions, takes_data
 from turnout_core.errors import DataError
-
-if TYPE_CHECKING:
-    from turnout_core.data.dataset import Dataset
 
 data_app = typer.Typer(help="List and fetch datasets, or check your own.", no_args_is_help=True)
 
@@ -51,6 +48,7 @@ def check_command(
     """Read your files without fitting, and list every problem and whatever was left out."""
     from turnout_core.reading import edits, replay
     from turnout_core.reading.assembly import check
+    from turnout_core.reading.summary import summary
 
     files, choices = given.prepare()
     reading = check(files, choices)
@@ -67,36 +65,14 @@ def check_command(
         typer.echo(f"Saved the recipe as {save_recipe}.")
     if reading.dataset is None:
         raise DataError("The files are not ready to fit: see the errors above.")
-    typer.echo("\n".join(_summary(reading.dataset)))
-
-
-def _summary(data: "Dataset") -> list[str]:
-    people, cells = data.population["N"].sum(), len(data.population)
-    lines = [f"Population: {people:,.0f} people in {cells:,} cells"]
-    lines += [
-        f"Dimension {name}: {len(data.categories(name))} categories" for name in data.dimensions
-    ]
-    for poll in data.surveys:
-        lines.append(
-            f"Poll {poll.name}: {poll.respondents:,.0f} respondents, {poll.claimed_turnout:.1%} "
-            "voting"
-        )
-        if poll.selection is not None:
-            lines[-1] += f", {poll.selection['count'].sum():,.0f} in the selection counts"
-    for margin in data.margins:
-        use = "fitted" if margin.fitted else "held out"
-        lines.append(
-            f"Margin {margin.name}: {margin.table['voters'].sum():,.0f} voters, "
-            f"{margin.turnout:.1%} turnout, {use}"
-        )
-    return [*lines, "Ready to fit."]
+    typer.echo("\n".join([*summary(reading), "Ready to fit."]))
 
 
 @data_app.command("templates")
 def templates_command(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
 ) -> None:
-    """Write an example population, poll and results file to start from."""
+    """Write an example of each kind of file to start from."""
     from turnout_core.reading.templates import templates
 
     files = {folder / name: content for name, content in templates().items()}

@@ -13,11 +13,15 @@ import typer
 from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from turnout_core.data.dataset import Dataset
     from turnout_core.reading.assembly import Files
     from turnout_core.reading.recipe import Recipe
+    from turnout_core.reading.result import Reading
 
 Command = Callable[..., None]
+_WITH_DATASET = ("dataset", "dimensions", "earlier", "areas", "predictors")
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -52,19 +56,32 @@ class DataOptions:
         str | None,
         _option("a,b,...", "Columns to model. By default, those of any poll or fitted results."),
     ] = None
+    earlier: Annotated[
+        list[Path] | None,
+        _option("FILE", "An earlier election's turnout, laid out as for --margin. Repeatable."),
+    ] = None
+    areas: Annotated[
+        Path | None, _option("FILE", "A row for each region, with columns of numbers.")
+    ] = None
+    predictors: Annotated[
+        str | None, _option("a,b,...", "The columns of --areas to use. By default, all.")
+    ] = None
 
-    def prepare(self) -> "tuple[Files, Recipe]":
+    def prepare(self, population: "pd.DataFrame | None" = None) -> "tuple[Files, Recipe]":
         """The user's own files, and the choices to read them with."""
         from turnout_core.reading import replay
 
         return replay.prepare(
-            self.population,
-            self.survey or (),
-            self.margin or (),
-            self.selection_survey,
-            split_names(self.dimensions),
-            self.outcome,
-            self.recipe,
+            self.population if population is None else population,
+            self.survey,
+            self.margin,
+            selection_survey=self.selection_survey,
+            dimensions=split_names(self.dimensions),
+            outcome=self.outcome,
+            recipe=self.recipe,
+            earlier=self.earlier,
+            areas=self.areas,
+            predictors=split_names(self.predictors),
         )
 
     def load(self) -> "Dataset":
@@ -77,17 +94,13 @@ class DataOptions:
             )
         from turnout_core.reading.assembly import check
 
-        reading = check(*self.prepare())
-        data = reading.require()
-        for finding in reading.findings:
-            typer.echo(f"{finding.level.capitalize()}: {finding}", err=True)
-        return data
+        return _shown(check(*self.prepare()))
 
     def _built_in(self, name: str) -> "Dataset":
         from turnout_core.catalogue import load_dataset
 
         given = [key for key, value in vars(self).items() if value]
-        if files := [key for key in given if key not in ("dataset", "dimensions")]:
+        if files := [key for key in given if key not in _WITH_DATASET]:
             flags = ", ".join(f"--{key.replace('_', '-')}" for key in files)
             raise DataError(f"--dataset brings its own files: it cannot go with {flags}.")
         data = load_dataset(name)
@@ -95,7 +108,20 @@ class DataOptions:
             data = dataclasses.replace(data, dimensions=tuple(names))
         for note in data.notes:
             typer.echo(f"Note: {note}", err=True)
+        if self.earlier or self.areas or self.predictors:
+            from turnout_core.reading.assembly import extend
+
+            return _shown(extend(data, *self.prepare(data.population)))
         return data
+
+
+def _shown(reading: "Reading") -> "Dataset":
+    from turnout_core.reading.summary import summary
+
+    data = reading.require()
+    findings = [f"{finding.level.capitalize()}: {finding}" for finding in reading.findings]
+    typer.echo("\n".join([*findings, *summary(reading)]), err=True)
+    return data
 
 
 def takes_data(*only: str, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:

@@ -6,9 +6,9 @@ from typing import Any
 from turnout_core.data import bands, words
 from turnout_core.errors import DataError
 from turnout_core.reading import roles
-from turnout_core.reading.assembly import Reading
 from turnout_core.reading.parts import Choices, Part
 from turnout_core.reading.recipe import Recipe
+from turnout_core.reading.result import Reading
 
 
 def recoded(entry: Choices, dimension: str, changes: Mapping[str, str | None]) -> Choices:
@@ -27,18 +27,13 @@ def with_suggestions(reading: Reading) -> Recipe:
             entry = recoded(entry, dimension, match.suggested)
         return entry
 
-    recipe = reading.asked
-    return recipe.replace(
-        surveys=list(map(accepted, recipe.surveys, reading.surveys)),
-        margins=list(map(accepted, recipe.margins, reading.margins)),
-    )
+    return reading.edited(accepted)
 
 
 def renamed(reading: Reading, old: str, new: str) -> Recipe:
     """The recipe with a dimension under a new name, wherever it is mentioned."""
-    recipe, population = reading.asked, reading.population
     new = roles.usable_name(new)
-    if words.find(new, set(population.dimensions) - {old}):
+    if words.find(new, set(reading.population.dimensions) - {old}):
         raise DataError(f"Another dimension is already called {new!r}.")
 
     def name(given: str | None) -> str | None:
@@ -52,11 +47,9 @@ def renamed(reading: Reading, old: str, new: str) -> Recipe:
         found = {column: new for column, role in part.choices.columns.items() if role == old}
         return entry.replace(columns=columns | found, recode=rekeyed(entry.recode))
 
-    census = changed(recipe.population, population)
+    recipe = reading.edited(changed)
     return recipe.replace(
-        population=census.replace(scale=rekeyed(census.scale)),
-        surveys=list(map(changed, recipe.surveys, reading.surveys)),
-        margins=list(map(changed, recipe.margins, reading.margins)),
+        population=recipe.population.replace(scale=rekeyed(recipe.population.scale)),
         dimensions=list(map(name, recipe.dimensions)),
         order=rekeyed(recipe.order),
         labels=rekeyed(recipe.labels),
@@ -67,7 +60,7 @@ def coarser_bands(reading: Reading, dimension: str) -> dict[str, str | None]:
     """The merges that would put the population's ages into another file's wider bands."""
     ours = reading.population.matches[dimension].categories
     for part in reading.parts[1:]:
-        if (match := part.matches.get(dimension)) and match.unknown:
+        if (match := part.matches.get(dimension)) and (match.unknown or match.holders):
             wider = bands.of(match.rows)
             merges = {
                 label: band
@@ -76,6 +69,9 @@ def coarser_bands(reading: Reading, dimension: str) -> dict[str, str | None]:
                 and (band := bands.holding(label, wider)) != category
                 and (band or bands.is_outside(label, wider))
             }
-            if sum(band in match.unknown for band in merges.values()) > 1:
+            if (
+                sum(band in (*match.unknown, *match.holders.values()) for band in merges.values())
+                > 1
+            ):
                 return merges
     return {}

@@ -19,7 +19,7 @@ _EVERYBODY = ":all"
 
 
 def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> None:
-    log = part.log
+    log, table = part.log, table.filtered(part.choices, part.log)
     reserved = [getattr(part.choices, role) for role in figures.ROLES]
     columns = matching.match_columns(table, part.choices, population.dimensions, log, reserved)
     if not columns:
@@ -29,7 +29,7 @@ def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> N
     used = {words.find(getattr(part.choices, role) or "", table.columns) for role in figures.ROLES}
     rest = [column for column in table.columns if column not in used]
 
-    rows = table.filtered(part.choices, log)
+    rows = table.rows
     totals.refuse_periods(rows, [c for c in rest if c not in columns.values()], log)
     real = {
         column: {*population.dimensions[name].lookup, *matching.recoding(part.choices.recode, name)}
@@ -103,7 +103,10 @@ def _sized(
     for name in by:
         dimension, key = population.dimensions[name], f":{name}"
         pieces[key] = pieces[name]
-        if not found[key].isin(list(dimension.aliases)).all():
+        if holders := part.matches[name].holders:
+            pieces[key] = pieces[name].map(dimension.aliases).map(holders)
+            found[key] = found[name]
+        elif not found[key].isin(list(dimension.aliases)).all():
             pieces[key], found[key] = pieces[name].map(dimension.aliases), found[name]
         keys.append(key)
     amounts = [column for column in ("voters", "eligible", "rate") if column in found]
@@ -156,7 +159,7 @@ def _build(part: MarginPart, groups: pd.DataFrame, by: list[str]) -> None:
         cause = "more voters than people ({voters} voters, {eligible} eligible)."
         _report(part, groups[groups["voters"] > groups["eligible"]], by, "error", cause)
         differs = (groups["eligible"] - census).abs() > np.maximum(TOLERANCE * census, 1)
-        if differs.any():
+        if differs.any() and not part.earlier:
             _note_mismatch(part, groups[differs], by, groups["eligible"].sum(), census.sum())
             if keep == "rate" or (keep is None and (groups["voters"] <= census).all()):
                 groups = groups[groups["eligible"] > 0]
@@ -164,6 +167,9 @@ def _build(part: MarginPart, groups: pd.DataFrame, by: list[str]) -> None:
             groups["eligible"] = census
     else:
         groups["eligible"] = census
+        if part.earlier and not part.choices.rate:
+            cause = "it has no electorate of its own, so today's census stands in for it."
+            part.log.add("warning", cause)
     if not part.log.failed:
         over = groups["voters"] > groups["eligible"] + 1e-6
         cause = "more voters than people ({voters} voters, {census} in the population)."

@@ -5,10 +5,11 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
-from turnout_core.data.dataset import Margin, Survey
+from turnout_core.data.dataset import Areas, Margin, Survey
 from turnout_core.reading.files import Source
 from turnout_core.reading.matching import Dimension, Match
 from turnout_core.reading.recipe import (
+    AreaChoices,
     MarginChoices,
     PopulationChoices,
     SurveyChoices,
@@ -73,8 +74,17 @@ class SurveyPart(Part[SurveyChoices]):
 
 @dataclass
 class MarginPart(Part[MarginChoices]):
-    """`mismatch` lists the groups whose eligible count differs from the census."""
+    """`mismatch` lists the groups whose eligible count differs from the census.
 
+    An `earlier` election keeps its own electorate.
+    """
+
+    earlier: bool = False
     answers: Match | None = None
     mismatch: pd.DataFrame | None = None
     margin: Margin | None = None
+
+
+@dataclass
+class AreaPart(Part[AreaChoices]):
+    areas: Areas | None = None

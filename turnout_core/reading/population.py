@@ -6,6 +6,7 @@ import pandas as pd
 
 from turnout_core.data import bands, words
 from turnout_core.data.checks import listing
+from turnout_core.data.dataset import Dataset
 from turnout_core.reading import limits, reshape, roles, totals
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Dimension, Match, recoding
@@ -28,7 +29,7 @@ def read_population(
     part.long = long
     asked = [name for name, role in part.choices.columns.items() if role]
     columns = roles.dimension_columns(part, long, count, others, wanted)
-    rows = long.filtered(part.choices, log)
+    rows = long.filtered(part.choices, log).rows
     if not columns:
         raise Refusal(f"there is no category column beside {count!r}.")
     totals.refuse_periods(rows, [c for c in rows if c != count and c not in asked], log)
@@ -72,6 +73,15 @@ def read_population(
     if not pieces["N"].any():
         raise Refusal(f"column {count!r} holds no people.")
     _finish(part, pieces, order)
+
+
+def known_population(part: PopulationPart, data: Dataset) -> None:
+    """Fill in `part` from a dataset that has been read already."""
+    part.cells, part.pieces = data.population, data.population.copy()
+    for name in data.columns:
+        aliases = {words.key(category): category for category in data.categories(name)}
+        part.dimensions[name] = Dimension(name, data.label(name), data.categories(name), aliases)
+        part.pieces[name] = words.each(data.population[name].astype(str), words.key, str)
 
 
 def _recode(part: PopulationPart, name: str, values: pd.Series, kept: pd.Series) -> Match:

@@ -9,7 +9,9 @@ from pydantic import Field
 from turnout_core.errors import DataError, SpecError
 from turnout_core.values import Value
 
-VERSION = 1
+VERSION = 2
+#: The keys that version 1 lacks. A recipe without them is saved as version 1.
+_LATER_KEYS = {"earlier", "areas"}
 MAX_BYTES = 2**21
 
 
@@ -96,6 +98,12 @@ class MarginChoices(TableChoices):
     fitted: bool = True
 
 
+class AreaChoices(TableChoices):
+    """`predictors` are the columns of numbers to use; by default, all of them."""
+
+    predictors: tuple[str, ...] = ()
+
+
 class Recipe(Value):
     """`order` lists a dimension's categories in their natural order."""
 
@@ -103,13 +111,22 @@ class Recipe(Value):
     population: PopulationChoices = PopulationChoices()
     surveys: tuple[SurveyChoices, ...] = ()
     margins: tuple[MarginChoices, ...] = ()
+    earlier: tuple[MarginChoices, ...] = ()
+    areas: AreaChoices | None = None
     dimensions: tuple[str, ...] = ()
     order: Mapping[str, tuple[str, ...]] = {}
     labels: Mapping[str, str] = {}
 
     def to_json(self) -> str:
-        plain = {"version": VERSION, **self.model_dump(mode="json", exclude_defaults=True)}
-        return json.dumps(plain, indent=2, ensure_ascii=False) + "\n"
+        plain = self.model_dump(mode="json", exclude_defaults=True)
+        entries = [
+            plain.get("population", {}),
+            *plain.get("surveys", ()),
+            *plain.get("margins", ()),
+        ]
+        keys = set(plain).union(plain.get("population", ()), *entries)
+        version = VERSION if keys & _LATER_KEYS else 1
+        return json.dumps({"version": version, **plain}, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
     def from_json(cls, content: bytes, source: str) -> "Recipe":
@@ -126,10 +143,10 @@ class Recipe(Value):
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any], source: str = "recipe") -> "Recipe":
         fields = dict(plain)
-        if (version := fields.pop("version", VERSION)) != VERSION:
+        if (version := fields.pop("version", VERSION)) not in (1, VERSION):
             raise DataError(
                 f"{source}: the recipe has version {version!r}, and this Turnout Lab reads "
-                f"version {VERSION}. Update Turnout Lab, or save the recipe again."
+                f"versions up to {VERSION}. Update Turnout Lab, or save the recipe again."
             )
         try:
             return cls(**fields)

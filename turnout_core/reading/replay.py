@@ -11,7 +11,7 @@ from turnout_core.errors import DataError
 from turnout_core.reading.assembly import Files, Reading
 from turnout_core.reading.files import Source
 from turnout_core.reading.parts import Choices
-from turnout_core.reading.recipe import MAX_BYTES, MarginChoices, Recipe, SurveyChoices
+from turnout_core.reading.recipe import MAX_BYTES, AreaChoices, MarginChoices, Recipe, SurveyChoices
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 RecipeLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Recipe
@@ -39,17 +39,23 @@ def fitted_to(recipe: Recipe, files: Files) -> Recipe:
         population=recipe.population.replace(file=files.population.name),
         surveys=[entry.replace(selection_file=selection) for entry in surveys],
         margins=paired([source.name for source in files.margins], recipe.margins, MarginChoices()),
+        earlier=paired([source.name for source in files.earlier], recipe.earlier, MarginChoices()),
+        areas=files.areas and (recipe.areas or AreaChoices()).replace(file=files.areas.name),
     )
 
 
 def prepare(
     population: TableLike | None,
-    surveys: Sequence[TableLike] | TableLike,
-    margins: Sequence[TableLike] | TableLike,
-    selection_survey: TableLike | None,
-    dimensions: Sequence[str] | None,
-    outcome: str | None,
-    recipe: RecipeLike | None,
+    surveys: Sequence[TableLike] | TableLike | None = None,
+    margins: Sequence[TableLike] | TableLike | None = None,
+    *,
+    selection_survey: TableLike | None = None,
+    dimensions: Sequence[str] | None = None,
+    outcome: str | None = None,
+    recipe: RecipeLike | None = None,
+    earlier: Sequence[TableLike] | TableLike | None = None,
+    areas: TableLike | None = None,
+    predictors: Sequence[str] | None = None,
 ) -> tuple[Files, Recipe]:
     """The files and the recipe that `read_dataset`'s arguments come to."""
     recipe, folder = _load(recipe)
@@ -78,8 +84,15 @@ def prepare(
         polls,
         sources(margins, "margin", [entry.file for entry in recipe.margins]),
         next(iter(sources(selection_survey, "selection survey", saved)), None),
+        sources(earlier, "earlier", [entry.file for entry in recipe.earlier]),
+        next(iter(sources(areas, "areas", [recipe.areas.file] if recipe.areas else [])), None),
     )
     recipe = fitted_to(recipe, files)
+    if predictors:
+        if recipe.areas is None:
+            raise DataError("Predictors are columns of a table of areas: give it with --areas.")
+        names = [predictors] if isinstance(predictors, str) else predictors
+        recipe = recipe.replace(areas=recipe.areas.replace(predictors=names))
     if dimensions:
         recipe = recipe.replace(
             dimensions=[dimensions] if isinstance(dimensions, str) else dimensions
@@ -130,14 +143,8 @@ def save(reading: Reading, path: Path) -> None:
             return source.content.resolve().as_posix()
 
     selection = route(reading.selection.source) if reading.selection else ""
-    recipe = reading.asked.replace(
-        population=reading.population.choices.replace(file=route(reading.population.source)),
-        surveys=[
-            p.choices.replace(file=route(p.source), selection_file=selection)
-            for p in reading.surveys
-        ],
-        margins=[p.choices.replace(file=route(p.source)) for p in reading.margins],
-    )
+    recipe = reading.edited(lambda _, part: part.choices.replace(file=route(part.source)))
+    recipe = recipe.replace(surveys=[e.replace(selection_file=selection) for e in recipe.surveys])
     try:
         path.write_text(recipe.to_json(), encoding="utf-8")
     except OSError as error:

@@ -1,8 +1,8 @@
 """The check report: everything that is wrong, doubtful or left out, gathered in one pass."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -11,6 +11,8 @@ from turnout_core.reading.limits import Refusal
 
 Level = Literal["error", "warning", "note"]
 MOST_VALUES = 30
+#: A value that fewer rows of a poll have is not quoted outside the check report.
+FEWEST_QUOTED = 10
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,18 @@ class Log:
             yield
         except Refusal as refusal:
             self.add("error", str(refusal))
+
+
+def discreet(findings: Iterable[Finding], polls: Collection[str]) -> list[Finding]:
+    """The findings, with those that quote a rare value of one of the `polls` merged without it."""
+    rows: dict[Finding, int | None] = {}
+    for finding in findings:
+        if finding.file in polls and finding.value and (finding.rows or 0) < FEWEST_QUOTED:
+            plain = replace(finding, value=None, rows=None)
+            rows[plain] = (rows.get(plain) or 0) + (finding.rows or 0) or None
+        else:
+            rows[finding] = finding.rows
+    return [replace(finding, rows=count) for finding, count in rows.items()]
 
 
 def plural(count: float, noun: str) -> str:

@@ -54,7 +54,7 @@ def respondents(
 ) -> pd.DataFrame:
     """The usable rows: categories, `answer`, `count`, and the wave, weight and selection mark."""
     choices, log = part.choices, part.log
-    rows = _without_total(table.filtered(choices, log), part)
+    rows = _without_total(table.rows, part)
     people = pd.DataFrame({"count": 1.0}, index=rows.index)
     if choices.outcome and (column := table.column(choices.outcome, "for the answers", log)):
         part.answers = answers.match_answers(rows[column], choices.answers, choices.scale, log)
@@ -115,8 +115,8 @@ def _add_dimension(
         match.unknown.remove("")
         match.categories[""] = None
     if not needed and (unmatched := values.map(match.categories).isna()).any():
-        cause = "blank or not in the population, so this column cannot be modelled."
-        log.add("note", cause, column, values[unmatched].iloc[0], unmatched.sum())
+        cause = "blank or not in the population, so this column is not used."
+        log.add("note", cause, column, rows=unmatched.sum())
         return
     blank = (values == "") & (match.categories.get("", "") is None)
     log.values("warning", "left out for want of a category.", values[blank])
@@ -125,12 +125,11 @@ def _add_dimension(
     if (
         needed
         and not match.unknown
-        and (silent := [c for c in dimension.categories if c not in heard])
+        and (silent := [c for c in dimension.categories if match.holders.get(c, c) not in heard])
     ):
-        cause = (
-            f"no respondent is in {listing(silent, 4)}. If those people cannot vote, leave them "
-            "out of the population."
-        )
+        cause = f"no respondent is in {listing(silent, 4)}, so the poll says nothing of them."
+        if any(dimension.age_bands.get(category, (0, 99))[1] < 18 for category in silent):
+            cause += " Leave those who are too young to vote out of the population."
         log.add("warning", cause, column)
     if dimension.age_bands and sum(map(numbers.is_number, match.rows)) > len(dimension.categories):
         log.add("note", f"ages are put into the bands of {dimension.name!r}.", column)

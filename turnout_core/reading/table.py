@@ -14,7 +14,7 @@ from turnout_core.reading import delimited, header, numbers
 from turnout_core.reading.files import Grid, Source
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.recipe import Filter, TableChoices
-from turnout_core.reading.report import Finding, Log, plural, shorten
+from turnout_core.reading.report import Finding, Log, plural
 
 SECTION = "Section"
 
@@ -90,7 +90,10 @@ class Table:
         parsed[unread.index[junk]] = 0
         return parsed.clip(0, 1e12)
 
-    def filtered(self, choices: TableChoices, log: Log) -> pd.DataFrame:
+    def having(self, rows: pd.DataFrame) -> "Table":
+        return self if rows is self.rows else dataclasses.replace(self, rows=rows)
+
+    def filtered(self, choices: TableChoices, log: Log) -> "Table":
         rows = self.rows
         for rule in choices.filters:
             if column := self.column(rule.column, "for a filter", log):
@@ -109,7 +112,7 @@ class Table:
                         f"the filter on {column!r} leaves no rows. "
                         f"The column holds {listing(self.rows[column].unique())}."
                     )
-        return rows
+        return self.having(rows)
 
     def _passes(
         self, values: pd.Series, rule: Filter, choices: TableChoices, log: Log
@@ -210,9 +213,7 @@ def _without_remarks(body: pd.DataFrame, shape: header.Shape, log: Log) -> pd.Da
     end = len(body) - header.count_footnotes(body, shape)
     notes = [text for row in body.iloc[end:].to_numpy() if (text := " ".join(row).strip())]
     if notes:
-        log.add(
-            "note", f"left out as footnotes, from {shorten(notes[0], 40)!r} on.", rows=len(notes)
-        )
+        log.add("note", f"left out as footnotes, from row {body.index[end]} on.", rows=len(notes))
     return body.iloc[:end]
 
 

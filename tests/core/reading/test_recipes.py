@@ -78,7 +78,7 @@ def test_a_saved_recipe_reads_back_and_gives_the_same_dataset(read, census, poll
     [
         (b"region,N", "not a recipe"),
         (b"[]", "no .version"),
-        (b'{"version": 2}', "version 2"),
+        (b'{"version": 3}', "version 3"),
         (b'{"version": 1, "surveys": [{"wieght": "w"}]}', "wieght: unknown setting"),
         (b'{"version": 1, "surveys": [{"first_percent": 0}]}', "first_percent"),
     ],

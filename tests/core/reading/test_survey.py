@@ -124,8 +124,9 @@ def test_a_column_outside_the_model_costs_no_respondents(read, census, poll):
 
 def test_a_missing_dimension_is_said(read, census, poll):
     assert "population's 'sex'" in read(census, poll.drop(columns="sex")).require().notes[0]
-    asked = read(census, poll.drop(columns="sex"), dimensions=["sex"])
-    assert (asked.errors[0].file, asked.errors[0].column) == ("poll.csv", "sex")
+    asked = read(census, poll.drop(columns="sex"), dimensions=["region", "sex"]).require()
+    assert asked.dimensions == ("region", "sex")
+    assert "rest on the priors" in asked.notes[0]
 
 
 def test_respondent_ids_are_no_dimension(read, census, poll):

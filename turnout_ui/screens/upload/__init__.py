@@ -6,9 +6,9 @@ draft, and writes the visitor's change back to it.
 
 import streamlit as st
 
-from turnout_core.reading.parts import MarginPart, PopulationPart, SurveyPart
+from turnout_core.reading.parts import AreaPart, MarginPart, PopulationPart, SurveyPart
 from turnout_ui import view
-from turnout_ui.screens.upload import common, files, population, report, results, survey
+from turnout_ui.screens.upload import areas, common, files, population, report, results, survey
 from turnout_ui.screens.upload.draft import current_draft
 from turnout_ui.screens.upload.form import Form
 from turnout_ui.text import escape
@@ -53,4 +53,6 @@ def render() -> None:
                 survey.show(form, draft, reading)
             elif isinstance(form.part, MarginPart):
                 results.show(form, reading)
+            elif isinstance(form.part, AreaPart):
+                areas.show(form, reading)
     report.findings(draft, reading)

@@ -35,6 +35,7 @@ def preview(form: Form) -> None:
     if table is not None:
         roles = {getattr(choices, name, None): role for name, role in _ROLES.items()}
         roles |= dict.fromkeys(getattr(choices, "across", ()), "people")
+        roles |= dict.fromkeys(getattr(choices, "predictors", ()), "predictor")
         roles |= {
             c: "dimension" if c == name else name for c, name in choices.columns.items() if name
         }

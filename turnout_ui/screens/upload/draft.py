@@ -11,9 +11,23 @@ from turnout_core.errors import DataError
 from turnout_core.reading import assembly
 from turnout_core.reading.assembly import Files, Reading
 from turnout_core.reading.files import Source
-from turnout_core.reading.recipe import MarginChoices, PopulationChoices, Recipe, SurveyChoices
+from turnout_core.reading.recipe import (
+    AreaChoices,
+    MarginChoices,
+    PopulationChoices,
+    Recipe,
+    SurveyChoices,
+)
 
-KINDS = {"population": PopulationChoices, "surveys": SurveyChoices, "margins": MarginChoices}
+KINDS = {
+    "population": PopulationChoices,
+    "surveys": SurveyChoices,
+    "margins": MarginChoices,
+    "earlier": MarginChoices,
+    "areas": AreaChoices,
+}
+#: The kinds of which a dataset has one file at most.
+SINGLE = ("population", "areas")
 MOST_FILES = 12
 
 
@@ -45,7 +59,7 @@ class Draft:
         """A file takes over the choices of its name, else those that wait for a file."""
         slots = self.slots[kind]
         fitting = [slot for slot in slots if slot.choices.file == source.name]
-        fitting += [slot for slot in slots if slot.source is None or kind == "population"]
+        fitting += [slot for slot in slots if slot.source is None or kind in SINGLE]
         if not fitting:
             if len(slots) >= MOST_FILES:
                 raise DataError(
@@ -69,12 +83,7 @@ class Draft:
 
     def load(self, recipe: Recipe) -> None:
         """Take a saved recipe's choices. Its file names only pair them with the uploads."""
-        entries = {
-            "population": [recipe.population],
-            "surveys": recipe.surveys,
-            "margins": recipe.margins,
-        }
-        for kind, choices in entries.items():
+        for kind, choices in _entries(recipe).items():
             sources = [slot.source for slot in self.slots[kind] if slot.source]
             self.slots[kind] = [
                 Slot(entry.replace(file=PurePosixPath(entry.file).name))
@@ -87,7 +96,7 @@ class Draft:
 
     def adopt(self, recipe: Recipe) -> None:
         """Take an edited copy of the recipe that `reading` was given."""
-        entries = [recipe.population, *recipe.surveys, *recipe.margins]
+        entries = [entry for choices in _entries(recipe).values() for entry in choices]
         for slot, entry in zip(self.filled(), entries, strict=True):
             slot.choices = entry
         self.shared = recipe
@@ -97,18 +106,23 @@ class Draft:
 
     def reading(self) -> Reading | None:
         """What the reader makes of the draft, once there is a population."""
-        sources = {k: [slot.source for slot in self.slots[k] if slot.source] for k in KINDS}
+        sources: dict[str, Any] = {k: [slot.source for slot in self.filled(k)] for k in KINDS}
         if not sources["population"]:
             return None
-        choices = {kind: [slot.choices for slot in self.filled(kind)] for kind in KINDS}
-        recipe = self.shared.replace(**choices | {"population": choices["population"][0]})
-        files = Files(
-            sources["population"][0], sources["surveys"], sources["margins"], self.selection
-        )
+        choices: dict[str, Any] = {kind: [s.choices for s in self.filled(kind)] for kind in KINDS}
+        for kind in SINGLE:
+            choices[kind], sources[kind] = (next(iter(x[kind]), None) for x in (choices, sources))
+        recipe = self.shared.replace(**choices)
+        files = Files(**sources, selection=self.selection)
         if self._read is None or self._read[0] != files or self._read[1].asked != recipe:
             with st.spinner("Reading the files"):
                 self._read = files, assembly.check(files, recipe)
         return self._read[1]
+
+
+def _entries(recipe: Recipe) -> dict[str, list[Any]]:
+    given = {kind: getattr(recipe, kind) for kind in KINDS}
+    return {k: list(filter(None, [v]) if k in SINGLE else v) for k, v in given.items()}
 
 
 def current_draft() -> Draft:

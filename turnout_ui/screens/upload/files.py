@@ -1,4 +1,4 @@
-"""Taking files in: the three uploaders, their templates, and a saved recipe."""
+"""Taking files in: the uploaders, their templates, and a saved recipe."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,13 +10,17 @@ from turnout_core.reading.limits import LIMITS
 from turnout_core.reading.recipe import MAX_BYTES, Recipe
 from turnout_core.reading.templates import templates
 from turnout_ui import page
-from turnout_ui.screens.upload.draft import Draft, start_over
+from turnout_ui.screens.upload.draft import SINGLE, Draft, start_over
 from turnout_ui.text import escape
 
 _KINDS = {
     "population": ("Population", "A census: people by age, region and so on.", "population.csv"),
     "surveys": ("Polls", "One row a respondent, with who votes.", "survey.csv"),
     "margins": ("Official results", "Voters or turnout, by region or in all.", "results.csv"),
+}
+_OPTIONAL = {
+    "earlier": ("An earlier election", "Its turnout, laid out like the results.", "earlier.csv"),
+    "areas": ("Area figures", "A row for each region, with numbers that predict.", "areas.csv"),
 }
 
 
@@ -36,8 +40,9 @@ def uploader(
     st.file_uploader(label, key=key, on_change=page.action(arrived), **options)
 
 
-def uploaders(draft: Draft) -> None:
-    for column, (kind, (title, about, template)) in zip(st.columns(3), _KINDS.items(), strict=True):
+def _cards(draft: Draft, kinds: dict[str, tuple[str, str, str]]) -> None:
+    for column, kind in zip(st.columns(len(kinds)), kinds, strict=True):
+        title, about, template = kinds[kind]
         with column.container(border=True, height="stretch", key=f"upload-{kind}"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{title}**", width="stretch")
@@ -56,8 +61,15 @@ def uploaders(draft: Draft) -> None:
             def take(source: Source, kind: str = kind) -> None:
                 draft.add(kind, source)
 
-            uploader(draft, about, kind, take, accept_multiple_files=kind != "population")
+            uploader(draft, about, kind, take, accept_multiple_files=kind not in SINGLE)
             _listing(draft, kind)
+
+
+def uploaders(draft: Draft) -> None:
+    _cards(draft, _KINDS)
+    given = any(draft.slots[kind] for kind in _OPTIONAL)
+    with st.expander("Optional: an earlier election, area figures", expanded=given):
+        _cards(draft, _OPTIONAL)
     with st.container(horizontal=True):
         with st.popover(
             "Open a recipe",

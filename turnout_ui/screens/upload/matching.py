@@ -147,9 +147,8 @@ def categories(form: Form, reading: Reading) -> None:
                     page.action(recode, form, name, dict.fromkeys(rest)),
                 )
 
-        options = {
-            category: category for category in reading.population.dimensions[name].categories
-        }
+        known = [*reading.population.dimensions[name].categories, *match.holders.values()]
+        options = {category: category for category in known}
         label_boxes(form, name, match, labels, options, partial(set_label, form, name))
     if not differing:
         st.caption("Every label matches the population's.")

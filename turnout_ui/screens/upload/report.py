@@ -10,6 +10,7 @@ import streamlit as st
 from turnout_core.reading.assembly import Reading
 from turnout_core.reading.recipe import Recipe
 from turnout_core.reading.report import Finding, plural, shorten
+from turnout_core.reading.summary import summary
 from turnout_ui import page, show, state, view
 from turnout_ui.screens.upload.draft import Draft
 from turnout_ui.text import escape
@@ -25,7 +26,7 @@ def without_hints(message: str) -> str:
 
 def verdict(draft: Draft, reading: Reading) -> None:
     data = reading.dataset
-    usable = data is not None and bool(data.surveys or data.margins)
+    usable = data is not None and bool(data.surveys or data.margins or data.earlier)
     if data is None:
         names = ", ".join(dict.fromkeys(finding.file for finding in reading.errors))
         st.warning(
@@ -47,6 +48,7 @@ def verdict(draft: Draft, reading: Reading) -> None:
         doubts = sum(finding.level == "warning" for finding in reading.findings)
         look = f" See {plural(doubts, 'warning')} in the check report." if doubts else ""
         st.success(f"Ready to fit: {', '.join(facts)}.{look}", icon=":material/check_circle:")
+        st.markdown("\n".join(f"- {escape(line)}" for line in summary(reading)))
 
     recipe = _recipe(draft, reading)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -92,7 +94,7 @@ def findings(draft: Draft, reading: Reading) -> None:
             "Model turnout by",
             names,
             placeholder=", ".join(reading.dimensions) or "Choose dimensions",
-            help="By default, every dimension that the polls have, less those that group another.",
+            help="By default, those that a poll or fitted results have, less mere groupings.",
             **view.controlled(
                 "upload:dimensions",
                 list(draft.shared.dimensions),

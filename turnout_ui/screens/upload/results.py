@@ -23,12 +23,10 @@ def show(form: Form, reading: Reading) -> None:
     _figures(form)
     matching.answers(form, {"Yes": "Voted", "No": "Did not vote"})
     _mismatch(form)
-    about = "Switch off to hold these results out, and check the estimates against them."
-    st.toggle(
-        "Fit the models to these results",
-        help=about,
-        **form.bound("fitted", form.part.choices.fitted),
-    )
+    if not form.part.earlier:
+        about = "Switch off to hold these results out, and check the estimates against them."
+        fitted = form.bound("fitted", form.part.choices.fitted)
+        st.toggle("Fit the models to these results", help=about, **fitted)
     st.subheader("Groups", anchor=False)
     matching.columns(form, reading, "Not by this")
     matching.categories(form, reading)
