@@ -2,7 +2,8 @@
 
     python benchmarks/world_pattern.py DATA [--without Canada] [--check] > data/pattern.toml
 
-DATA holds `official-turnout/` and `flows/`. Each curve over age is a Gaussian process, world +
+DATA holds `official-turnout/`, `flows/` and `elections/`.
+ Each curve over age is a Gaussian process, world +
 country + election, seen through each table's bands; its scales maximise the marginal likelihood.
 The pattern is that model's prediction for an election in a new country. `--check` predicts each
 country from the others, which is what sets the widths and the tails.
@@ -12,20 +13,27 @@ import argparse
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import linalg, optimize, stats
 from scipy.special import ndtri
 
+from turnout_core.data import bands
 from turnout_core.evidence.ages import PEOPLE, YEARS, band_weights
 from turnout_core.evidence.pattern import PATTERN_FILE_VERSION, Curve, Drift, Pattern, leading_modes
+from turnout_core.evidence.poll_errors import FRAILTY
 
 ELECTION = ["country", "area", "year", "election", "source_id"]
 SINCE, RECENT = 1990, 6
 #: Student's scale, and a normal's standard deviation, over the fitted one. `--check` shows both.
-SCALE, DEGREES_OF_FREEDOM, WIDENING = 0.9, 5.0, 1.15
+SCALE, DEGREES_OF_FREEDOM, WIDENING = 1.15, 5.0, 1.15
 KNOTS = np.array([16, 18, 19, 20, 22, 24, 27, *range(30, 101, 5)], dtype=float)
+OTHER_CREDITS = (
+    "British Election Study (constituency results, for the drift of regions)",
+    "Canadian Election Study and European Social Survey (for how polls overstate the oldest)",
+)
 LEVELS = {"low": 1.0, "middle": 2.0, "high": 3.0}
 AT_KNOTS = np.searchsorted(YEARS, KNOTS)
 #: Ages drawn apart below 25, where turnout changes from one year to the next.
@@ -156,7 +164,7 @@ def curve(mean: np.ndarray, covariance: np.ndarray, noise: float, *, centred: bo
 
 
 def rounded(at: np.ndarray, shift: np.ndarray, modes: np.ndarray, noise: float) -> Curve:
-    figures = {"at": at, "shift": shift, "modes": modes, "noise": noise}
+    figures: dict[str, Any] = {"at": at, "shift": shift, "modes": modes, "noise": noise}
     return Curve(**{name: np.round(value, 3).tolist() for name, value in figures.items()})
 
 
@@ -218,6 +226,22 @@ def drift(folder: Path, rows: pd.DataFrame, age: Process) -> Drift:
     )
 
 
+def frailty(folder: Path, without: str) -> float:
+    """The slope of polls' probit errors on `FRAILTY`: the mean by country, then over countries."""
+    slopes = []
+    for path in sorted((folder / "elections").glob("*/survey.csv")):
+        country, poll = path.parent.name.split("-")[0].title(), pd.read_csv(path)
+        if country == without or "age_group" not in poll:
+            continue
+        counts = poll.pivot_table("count", "age_group", "voted", aggfunc="sum") + 0.5
+        truth = pd.read_csv(path.with_name("truth.csv"), index_col=["by", "category"])
+        said = ndtri(counts["Yes"] / counts.sum(axis=1))
+        error = said - ndtri(truth.loc["age_group", "turnout"][counts.index])
+        frail = band_weights(list(bands.of(counts.index).values())) @ FRAILTY
+        slopes.append((country, np.polyfit(frail, error, 1, w=np.sqrt(counts.sum(axis=1)))[0]))
+    return round(float(pd.DataFrame(slopes).groupby(0)[1].mean().mean()), 3)
+
+
 def fit_pattern(folder: Path, without: str = "") -> Pattern:
     rows = read(folder, without)
     age = Process(age_tables(rows))
@@ -226,8 +250,9 @@ def fit_pattern(folder: Path, without: str = "") -> Pattern:
     count = len(rows[ELECTION].drop_duplicates())
     return Pattern(
         title=f"{count} elections in {rows['country'].nunique()} countries",
-        credits=(*sorted(set(publishers)), "British Election Study (constituency results)"),
+        credits=(*sorted(set(publishers)), *OTHER_CREDITS),
         degrees_of_freedom=DEGREES_OF_FREEDOM,
+        frailty=frailty(folder, without),
         age=age.new_country(SCALE),
         women=Process(lead_tables(rows)).new_country(WIDENING),
         education=education(rows, age),

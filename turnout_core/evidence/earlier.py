@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.data.groups import group_index
 from turnout_core.data.tables import Margin
 from turnout_core.evidence.pattern import Drift
-from turnout_core.evidence.recognition import ROLES, PatternColumns, Recognised, recognise
+from turnout_core.evidence.recognition import PatternColumns, Recognised, recognise
 from turnout_core.evidence.shapes import age_shape, indicators
 from turnout_core.evidence.soft import SoftEvidence
 
@@ -36,7 +35,7 @@ def earlier_evidence(
     repeats = Counter(column for _, part in parts for column in _by(part))
     found = []
     for name, part in parts:
-        roles = recognise(data, _by(part), _within(stated, _by(part)))
+        roles = recognise(data, _by(part), stated and stated.within(_by(part)))
         widening = np.sqrt(max(repeats[column] for column in _by(part)))
         found.append(_gaps(name, part, roles, drift, widening))
     if level:
@@ -48,15 +47,6 @@ def earlier_evidence(
 
 def _by(part: pd.DataFrame) -> tuple[str, ...]:
     return tuple(part.columns[:-2])
-
-
-def _within(stated: PatternColumns | None, by: Sequence[str]) -> PatternColumns:
-    """What the user stated of these columns."""
-    fields: dict[str, Any] = {}
-    for role in ROLES:
-        if stated and getattr(stated, role) in (*by, ""):
-            fields |= {name: value for name, value in stated if name.startswith(role)}
-    return PatternColumns(**fields)
 
 
 def _parts(margin: Margin) -> list[pd.DataFrame]:

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from turnout_core.data.dataset import Dataset
 from turnout_core.evidence.earlier import earlier_evidence
 from turnout_core.evidence.pattern import Pattern, world
+from turnout_core.evidence.poll_errors import PollError, poll_error
 from turnout_core.evidence.recognition import Recognised, recognise
 from turnout_core.evidence.shapes import age_shape, education_shape, indicators
 from turnout_core.evidence.soft import SoftEvidence
@@ -116,3 +117,9 @@ def _sex_evidence(
         np.hstack([width * half[:, None] * factors, levels]),
         free_level=True,
     )
+
+
+def poll_bias(data: Dataset, spec: "ModelSpec", column: str) -> PollError:
+    """How a poll that records `column` is expected to err by it."""
+    pattern = chosen_pattern(spec)
+    return poll_error(data, column, pattern.frailty if pattern else 0.0, spec.pattern_columns)

@@ -90,12 +90,14 @@ class Pattern(Value):
     runs from 1 (basic) through 2 (upper secondary) to 3 (a degree).
 
     `degrees_of_freedom` gives the age and education curves Student's tails, so that they give way
-    to data that plainly contradict them.
+    to data that plainly contradict them. `frailty` is how far polls overstate turnout at the age of
+    82, against other ages.
     """
 
     title: str = "Your own pattern"
     credits: tuple[str, ...] = ()
     degrees_of_freedom: Annotated[float, Field(gt=2)] | None = None
+    frailty: Shift = 0.0
     age: Curve | None = None
     women: Curve | None = None
     education: Curve | None = None

@@ -35,6 +35,11 @@ class PatternColumns(Value):
     sex_order: tuple[str, str] | None = None
     education_order: tuple[str, ...] = ()
 
+    def within(self, columns: Sequence[str]) -> "PatternColumns":
+        """What is stated of these columns."""
+        roles = tuple(role for role in ROLES if getattr(self, role) in (*columns, ""))
+        return PatternColumns(**{name: value for name, value in self if name.startswith(roles)})
+
 
 @dataclass(frozen=True)
 class Recognised:
