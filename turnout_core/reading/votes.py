@@ -56,7 +56,7 @@ def read_votes(
     electorate. Stated totals are checked against their parts and left out. `count` is the column
     of votes in a long table. Raises `Refusal`; other findings go to `log`.
     """
-    rows = table.filtered(choices, log)
+    rows = table.filtered(choices, log).rows
     column = words.find(parties.column, table.columns)
     rest = [c for c in table.columns if c not in units and c != column]
     totals.refuse_periods(rows, [c for c in rest if words.named([c], "wave") or _dated(c)], log)

@@ -1,4 +1,4 @@
-"""A visitor's uploads and choices. They live in the session alone: never on disk or in a cache."""
+"""A visitor's uploads and choices. They are kept for one browser, in memory and never on disk."""
 
 import secrets
 from dataclasses import dataclass, field
@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from turnout_core import memory
+from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
 from turnout_core.reading import assembly
 from turnout_core.reading.assembly import Files, Reading
@@ -57,6 +59,8 @@ class Draft:
 
     def add(self, kind: str, source: Source) -> None:
         """A file takes over the choices of its name, else those that wait for a file."""
+        if isinstance(source.content, bytes):
+            memory.require(20 * len(source.content))
         slots = self.slots[kind]
         fitting = [slot for slot in slots if slot.choices.file == source.name]
         fitting += [slot for slot in slots if slot.source is None or kind in SINGLE]
@@ -103,6 +107,11 @@ class Draft:
 
     def change(self, **changes: Any) -> None:
         self.shared = self.shared.replace(**changes)
+
+    def made(self, data: Dataset) -> bool:
+        """Whether `data` is what these files were last read as."""
+        own = self._read[1].dataset if self._read else None
+        return own is not None and own.fingerprint == data.fingerprint
 
     def reading(self) -> Reading | None:
         """What the reader makes of the draft, once there is a population."""
