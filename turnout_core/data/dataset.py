@@ -13,6 +13,7 @@ import pandas as pd
 
 from turnout_core.data import checks
 from turnout_core.data.choices import ChoicePoll, Choices, Votes
+from turnout_core.data.elections import Elections
 from turnout_core.data.groups import group_index, is_grouping
 from turnout_core.data.tables import Areas as Areas
 from turnout_core.data.tables import Margin as Margin
@@ -30,7 +31,8 @@ class Dataset:
     empty ones dropped. `dimensions` are the default model dimensions: unless given, the columns
     that some poll or fitted margin has (without a poll, all), less those that merely group another.
     `areas` holds numeric predictors, and `earlier` the turnout of an earlier election.
-    `choices` holds the party polls and the official votes.
+    `choices` holds the party polls and the official votes, and `elections` the two results that
+    flows are estimated from.
 
     `ordered` names the columns whose categories have a natural order. A simulated dataset has its
     true voters in a population column `voters`, and its true `rho`, `overreporting` and the like
@@ -53,6 +55,7 @@ class Dataset:
     areas: Areas | None = None
     earlier: tuple[Margin, ...] = ()
     choices: Choices | None = None
+    elections: Elections | None = None
 
     def __post_init__(self) -> None:
         def put(name: str, value: Any) -> None:
@@ -218,6 +221,8 @@ class Dataset:
             plain["earlier"] = [_plain_fields(margin) for margin in self.earlier]
         if self.areas:
             plain["areas"] = _plain_fields(self.areas)
+        if self.elections:
+            plain["elections"] = self.elections.to_plain()
         if choices := self.choices:
             plain["choices"] = _plain_fields(choices) | {
                 "polls": [_plain_fields(poll) for poll in choices.polls],
@@ -233,6 +238,8 @@ class Dataset:
         fields["margins"] = tuple(Margin(**_live_fields(m)) for m in plain["margins"])
         fields["earlier"] = tuple(Margin(**_live_fields(m)) for m in plain.get("earlier", ()))
         fields["areas"] = Areas(**_live_fields(plain["areas"])) if plain.get("areas") else None
+        if plain.get("elections"):
+            fields["elections"] = Elections.from_plain(plain["elections"])
         if choices := plain.get("choices"):
             votes = {
                 k: Votes(**_live_fields(choices[k])) for k in ("results", "truth") if choices[k]
@@ -255,7 +262,7 @@ def _in_own_bands(part: Any, wider: WiderBands) -> Any:
 
 _TABLE_FIELDS = ("population", "table", "selection")
 #: Fields that the first stored format lacks. They are written only when set.
-_LATER_FIELDS = ("areas", "earlier", "spare", "choices")
+_LATER_FIELDS = ("areas", "earlier", "spare", "choices", "elections")
 
 
 def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:
