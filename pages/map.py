@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from turnout_core.analysis import findings
+from turnout_core.analysis import advice, findings
 from turnout_core.analysis.regions import MEASURES, by_shape, describe_map
 from turnout_core.charts.maps import choropleth
 from turnout_core.maps.tiles import tile_map
-from turnout_ui import fits, page, show, view, wide
+from turnout_ui import fits, headline, page, show, view, wide
 from turnout_ui.screens import boundaries
 
 data = page.start("Map", "Turnout or non-voters by region, for everyone or for a subgroup.")
@@ -20,7 +20,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         if view.choice("Shapes", kinds, key="shapes", help=about, buttons=True) == "own":
             tiles = None
     where = view.subgroup(data)
-finished = fits.finished()
+finished = advice.lead_first(fits.finished())
 above = st.container()
 
 if tiles:
@@ -39,7 +39,9 @@ if finished and shape_of:
     with above, page.guard():
         table = by_shape(finished, column, shape_of, where, measure)
         lead = f"**{show.escape(view.describe(data, where))}.** " if where else ""
-        st.markdown(lead + show.escape(describe_map(table, measure)))
+        headline.advise(
+            finished, describe_map(advice.lead_rows(table, finished), measure), lead=lead
+        )
         note = findings.official_note(finished, [column], where)
         with wide.at_least(430 * min(len(finished), 2) if tiles else 0):
             show.chart(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from turnout_core.analysis import findings
+from turnout_core.analysis import advice, findings
 from turnout_core.analysis.margins import compare_margins, margin_with_draws
 from turnout_core.charts.heatmaps import heatmaps
 from turnout_core.charts.intervals import densities, intervals
@@ -32,7 +32,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     where = view.subgroup(data)
 
 with top:
-    finished = fits.finished()
+    finished = advice.lead_first(fits.finished())
     headline.turnout(data, finished, where)
 
 if finished:
@@ -40,7 +40,7 @@ if finished:
     name = f"turnout by {' and '.join(by)}"
     groups = len(table) // len(finished)
     lead = f"**{show.escape(view.describe(data, where))}.** " if where else ""
-    st.markdown(lead + show.escape(findings.extremes(table, by)))
+    headline.advise(finished, findings.extremes(advice.lead_rows(table, finished), by), lead=lead)
     if groups > (20 * MAX_ROWS if chart == "heat" else MAX_ROWS):
         st.info(f"{groups:,} groups are too many for this chart. Filter them, or use the table.")
         show.table(table)

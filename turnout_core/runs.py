@@ -7,6 +7,7 @@ from pydantic import Field
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
+from turnout_core.models.named import KINDS
 from turnout_core.models.priors import PRESETS, Fixed, Priors
 from turnout_core.models.spec import MODEL_NAMES, ModelSpec
 from turnout_core.values import Value
@@ -60,7 +61,7 @@ class Run(Value):
 
     @classmethod
     def from_plain(cls, plain: Any) -> "Run":
-        """Reverse `to_plain`. Safe on untrusted data: `priors` never names a file."""
+        """Reverse `to_plain`. Safe on untrusted data: `priors` and `pattern` never name a file."""
         if not isinstance(plain, Mapping):
             raise SpecError("A run must be a table of settings.")
         options = dict(plain)
@@ -70,6 +71,9 @@ class Run(Value):
         priors = options.get("priors", "paper")
         if not isinstance(priors, Mapping) and priors not in list(PRESETS):
             raise SpecError(f"priors: choose from {', '.join(PRESETS)}, or give their numbers")
+        pattern = options.get("pattern")
+        if not isinstance(pattern, Mapping) and pattern not in (None, "world", "off"):
+            raise SpecError("pattern: choose from world, off, or give its figures")
         try:
             spec = ModelSpec(**options)
         except TypeError:
@@ -122,17 +126,22 @@ def differences(data: Dataset, spec: ModelSpec, seed: int = 1, engine: str = "fa
 
     this = spec.resolve(data)
     needs = {"margins": this.margins, "surveys": this.surveys, "dimensions": this.dimensions}
-    usual = ModelSpec(spec.model, **needs).resolve(data)
+    usual = ModelSpec(spec.model, **needs).replace(expect_turnout=this.expect_turnout).resolve(data)
     all_pairs = this.replace(interactions="all").resolve(data).interactions
     pairs = " + ".join(" × ".join(map(data.label, pair)) for pair in this.interactions)
-    fitted = tuple(margin.name for margin in data.margins if margin.fitted)
+    fitted = usual_margins(data, spec.model)
+    plain = ModelSpec(spec.model, margins=this.margins, expect_turnout=this.expect_turnout)
+    by = set(
+        plain.replace(pattern=this.pattern, earlier=this.earlier).resolve(data).dimensions or ()
+    )
     priors = _describe_priors(this)
     phrases = [
         (priors, priors),
         (this.margins and this.margins != fitted, f"fitted to {listed(this.margins)}"),
+        *_beyond_the_paper(data, this, usual),
         (this.interactions, "all pairs" if this.interactions == all_pairs else pairs),
         (this.interaction_constraint == "last", "authors' constraint"),
-        (set(this.dimensions or ()) != set(data.dimensions), f"by {listed(this.dimensions)}"),
+        (set(this.dimensions or ()) != by, f"by {listed(this.dimensions)}"),
         (
             this.selection_dimensions != usual.selection_dimensions,
             f"response by {listed(this.selection_dimensions)}",
@@ -149,6 +158,43 @@ def differences(data: Dataset, spec: ModelSpec, seed: int = 1, engine: str = "fa
         (engine == "pymc", "PyMC engine"),
     ]
     return [phrase for applies, phrase in phrases if applies]
+
+
+def usual_margins(data: Dataset, model: str) -> tuple[str, ...]:
+    """The official tables that a model fits unless told otherwise."""
+    return tuple(m.name for m in data.margins if m.fitted or (m.spare and KINDS[model].everything))
+
+
+def _beyond_the_paper(data: Dataset, this: ModelSpec, usual: ModelSpec) -> list[tuple[Any, str]]:
+    mean, sd = this.expect_turnout or (0, 0)
+    pattern = {"world": "with the pattern", "off": "no pattern"}.get(
+        str(this.pattern), "own pattern"
+    )
+    switches = {
+        "earlier": "earlier election",
+        "poll_bias": "poll bias by group",
+        "context": "context",
+        "small_pairs": "small pairs",
+        "predictors": "area predictors",
+    }
+    everything = this.kind.everything
+    return [
+        (
+            this.expect_turnout,
+            f"{'expecting' if this.margins else 'scenario'} {mean:.0%} ± {100 * sd:g}",
+        ),
+        (everything and not this.margins and data.margins and not mean, "no results"),
+        (everything and not this.surveys and data.surveys, "no poll"),
+        (this.pattern != usual.pattern, pattern),
+        (this.pattern_columns, "stated pattern columns"),
+        *(
+            (
+                getattr(this, n) != getattr(usual, n),
+                f"{'with' if getattr(this, n) else 'no'} {words}",
+            )
+            for n, words in switches.items()
+        ),
+    ]
 
 
 def _describe_priors(spec: ModelSpec) -> str:

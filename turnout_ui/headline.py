@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from turnout_core.analysis.margins import known_turnout, margin_with_draws
+from turnout_core.analysis import advice
+from turnout_core.analysis.headline import figures
+from turnout_core.analysis.margins import known_turnout
 from turnout_core.analysis.polls import overall_claimed
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit, Where
 from turnout_ui import state
-from turnout_ui.text import run_label
+from turnout_ui.text import escape, run_label
 
 
 def figure(label: str, value: str, note: str, about: str | None = None) -> None:
@@ -18,18 +20,27 @@ def figure(label: str, value: str, note: str, about: str | None = None) -> None:
 
 
 def turnout(data: Dataset, fits: Mapping[str, Fit], where: Where) -> None:
-    """Overall turnout within `where`: as known, as claimed, and by each run."""
+    """Turnout within `where`: as known, as claimed, and what the runs add to that."""
     with st.container(horizontal=True, key="figures"):
         known(data, where)
-        for name, fit in fits.items():
-            total = margin_with_draws(fit, [], where)[0].iloc[0]
-            note = f"90% interval {100 * total['q05']:.1f}–{total['q95']:.1%}"
-            label = run_label(name, state.colours()[name])
-            figure(
-                label,
-                f"{total['mean']:.1%}",
-                note if fit.diagnostics.converged else "Not converged",
-            )
+        for each in figures(fits, where):
+            label = run_label(each.label, state.colours()[each.run])
+            figure(label, each.value, escape(each.note), escape(each.about) or None)
+
+
+def advise(fits: Mapping[str, Fit], sentence: str, *, lead: str = "") -> None:
+    """A plain-text finding of the leading run, and what must be said of that run."""
+    st.markdown(
+        f"{lead}{escape(sentence)} :gray[{escape(advice.attribution(fits))}]".removesuffix(
+            " :gray[]"
+        )
+    )
+    caveats(fits)
+
+
+def caveats(fits: Mapping[str, Fit]) -> None:
+    for words in advice.caveats(fits):
+        st.caption(f":material/info: {escape(words)}")
 
 
 def known(data: Dataset, where: Where = None) -> None:

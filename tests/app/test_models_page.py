@@ -3,6 +3,7 @@ import dataclasses
 import pytest
 
 import turnout_core as tc
+from turnout_core.data.tables import Areas
 from turnout_core.inference import queue
 from turnout_core.models.presets import paper_runs
 from turnout_core.models.priors import PRESETS, Fixed
@@ -54,6 +55,38 @@ def test_rename_and_remove(open_app):
     assert shown(app.click(f"remove:{fs.name}")) == ["**Ours**"]
 
 
+BEYOND_THE_PAPER = {
+    "pattern": "world",
+    "pattern_columns": {"sex": "nationality", "sex_order": ("Other", "Estonian"), "education": ""},
+    "earlier": ("gender",),
+    "expect_turnout": (0.62, 0.04),
+    "poll_bias": True,
+    "context": True,
+    "small_pairs": True,
+    "predictors": (),
+}
+
+
+def test_the_form_gives_pm_each_part_of_all_evidence(open_app, demo):
+    regions = demo.groups(["municipality"])[1]
+    areas = Areas("municipality", regions.rename(columns={"population": "size"}))
+    data = dataclasses.replace(demo, earlier=demo.margins, areas=areas)
+    app = open_app("models", own=data, runs=[]).set("view:add", "custom")
+    assert "compulsory" in app.set("option:pattern:paper", "world").text
+    app.set("option:states", True).set("option:expects", True)
+    app.set("option:pattern_education", "").set("option:pattern_sex", "nationality")
+    assert "cannot be read as sex" in app.text
+    switches = {f"{name}:paper": True for name in ("poll_bias", "context", "small_pairs")}
+    others = {"pattern_sex_order": ["Other", "Estonian"], "earlier:paper": ["gender"]}
+    for name, value in (switches | others | {"expected": 62.0, "predictors": []}).items():
+        app.get_by_key(f"option:{name}").set_value(value)
+    app.run().button(key="add_run").click().run()
+    (run,) = app.desk.runs
+    assert run.spec == tc.ModelSpec("PM", **BEYOND_THE_PAPER)
+    assert Run.from_plain(run.to_plain()) == run
+    assert app.button(key=f"vary:{run.name}").click().run().button(key="add_run").disabled
+
+
 def test_the_form_reaches_every_option(open_app, demo):
     poll = demo.surveys[0]
     scale = dataclasses.replace(
@@ -88,7 +121,7 @@ def test_the_form_reaches_every_option(open_app, demo):
     assert (run.seed, run.engine) == (7, "pymc")
     app.set("option:model", "GG").set("option:calibration", "draws").click("add_run")
     assert app.desk.runs[1].spec.calibration == "draws"
-    covered = {*options, "model", "priors", "interactions", "calibration"}
+    covered = {*options, "model", "priors", "interactions", "calibration", *BEYOND_THE_PAPER}
     assert covered == set(tc.ModelSpec.model_fields)
     assert app.click(f"vary:{run.name}").button(key="add_run").disabled, "the same run again"
 

@@ -32,7 +32,9 @@ def extremes(table: pd.DataFrame, by: Sequence[str]) -> str:
     return f"Estimated turnout is lowest for {lowest} and highest for {highest}{among}."
 
 
-def official_note(fits: Mapping[str, Fit], by: Sequence[str], where: Where = None) -> str:
+def official_note(
+    fits: Mapping[str, Fit], by: Sequence[str], where: Where = None, *, others: bool = False
+) -> str:
     """Whether the official values beside these groups test the runs, or were given to them."""
     known = known_turnout(next(iter(fits.values())).data, by, where)
     if "official" not in known:
@@ -43,10 +45,15 @@ def official_note(fits: Mapping[str, Fit], by: Sequence[str], where: Where = Non
         table = compare_margins(fits, by, where).dropna(subset="official")
         missed = ~table["official"].between(table["q05"], table["q95"])
         by_all = missed.groupby(table.groupby("run").cumcount()).all()
-        whose = "every run's" if len(fits) > 1 else "the"
+        whose = f"every {'other ' * others}run's" if len(fits) > 1 else "the"
         return (
-            "These official results were held out as a test: "
+            f"These official results were held out {'of the rest ' * others}as a test: "
             f"{by_all.sum()} of {len(by_all)} lie outside {whose} 90% interval."
         )
-    who = "The runs were" if len(given) == len(fits) else f"{'; '.join(given)}:"
-    return f"{who} fitted to these official results, so a match is no test."
+    if len(given) < len(fits):
+        rest = {name: fit for name, fit in fits.items() if name not in given}
+        test = official_note(rest, by, where, others=True)
+        return (
+            f"{'; '.join(given)}: fitted to these official results, so a match is no test. {test}"
+        )
+    return "The runs were fitted to these official results, so a match is no test."

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from turnout_core.analysis.advice import leading
 from turnout_core.analysis.margins import margin_with_draws
 from turnout_core.analysis.targets import group_labels
 from turnout_core.errors import SpecError
@@ -56,16 +57,16 @@ def rank_segments(
 ) -> pd.DataFrame:
     """A row for each run and each segment of at least `least` people, first-ranked first.
 
-    `rank` goes by the mean of the runs' estimates. `mean` … `q95` describe what is ranked:
+    `rank` goes by the estimates of the `leading` runs. `mean` … `q95` describe what is ranked:
     non-voters or turnout. `top_chance` is the run's probability that the segment is among the
-    first `top` of those large enough. With several runs, `agreement` compares `rival_runs`.
+    first `top` of those large enough. With several runs, `agreement` compares `ranking_rivals`.
     """
     if ranking not in RANKINGS:
         raise SpecError(f"There is no ranking {ranking!r}; choose from {', '.join(RANKINGS)}.")
     tables = {name: _one_run(fit, by, where, ranking, least, top) for name, fit in fits.items()}
-    estimate = np.mean([table["mean"] for table in tables.values()], axis=0)
+    estimate = np.mean([tables[name]["mean"] for name in leading(fits)], axis=0)
     order = np.argsort(estimate if ranking == "lowest" else -estimate, kind="stable")
-    rivals = rival_runs(fits)
+    rivals = ranking_rivals(fits)
     shared = {"agreement": agreement(*(tables[name] for name in rivals))} if rivals else {}
     parts = []
     for name, table in tables.items():
@@ -123,6 +124,13 @@ def rival_runs(fits: Mapping[str, Fit]) -> tuple[str, ...]:
     if "PM" in first and "FS" in first:
         return first["PM"], first["FS"]
     return tuple(fits)[:2] if len(fits) > 1 else ()
+
+
+def ranking_rivals(fits: Mapping[str, Fit]) -> tuple[str, ...]:
+    """The leading run and the next. That two others agree is no comfort if they know less."""
+    if len(lead := leading(fits)) == len(fits):
+        return rival_runs(fits)
+    return (*lead, next(name for name in fits if name not in lead))
 
 
 def agreement(one: pd.DataFrame, other: pd.DataFrame) -> np.ndarray:

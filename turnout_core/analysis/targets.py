@@ -28,11 +28,15 @@ def targets(data: Dataset) -> list[Target]:
     """The official margins and, where the truth is known, every one-way and two-way margin."""
     known = true_targets(data) if data.has_truth else []
     have = {frozenset(target.by) for target in known}
-    official = [margin for margin in data.margins if frozenset(margin.by) not in have]
-    labels = [_title(data, margin.by) for margin in official]
-    return known + [
+    return known + [table for table in official_targets(data) if frozenset(table.by) not in have]
+
+
+def official_targets(data: Dataset) -> list[Target]:
+    """One for each of `data.margins`, in its order."""
+    labels = [_title(data, margin.by) for margin in data.margins]
+    return [
         _official(data, margin, label if labels.count(label) == 1 else f"{label} ({margin.name})")
-        for margin, label in zip(official, labels, strict=True)
+        for margin, label in zip(data.margins, labels, strict=True)
     ]
 
 

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from turnout_core.cli import evidence_options
 from turnout_core.cli.data_options import DataOptions, split_names, takes_data
 from turnout_core.cli.progress import fit_with_progress
 from turnout_core.errors import SpecError
+
+if TYPE_CHECKING:
+    from turnout_core.data.dataset import Dataset
+    from turnout_core.models.spec import ModelSpec
 
 
 class Format(StrEnum):
@@ -19,6 +24,10 @@ class Format(StrEnum):
 
 def _option(text: str, metavar: str | None = None, *flags: str, panel: str = "Model") -> Any:
     return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def _evidence(text: str, metavar: str | None = None) -> Any:
+    return _option(text, metavar, panel="All evidence (on in AE; options of PM and FS)")
 
 
 def _names(text: str | None, known: Sequence[str]) -> list[str] | None:
@@ -38,9 +47,16 @@ def _pairs(text: str | None, columns: Sequence[str]) -> Any:
     return pairs
 
 
+def _shown(data: "Dataset", spec: "ModelSpec") -> tuple[str, ...]:
+    """The dataset's dimensions, and any that the model adds to them."""
+    return tuple(dict.fromkeys([*data.dimensions, *(spec.dimensions or ())]))
+
+
 @takes_data()
 def fit_command(
-    model: Annotated[str, _option("The model to fit.", "BP|EI|GG|PM|FS", "--model")],
+    model: Annotated[
+        str, _option("The model to fit. AE is the one to act on.", "AE|BP|EI|GG|PM|FS", "--model")
+    ],
     given: DataOptions,
     use_margins: Annotated[str | None, _option("The margins to fit.", "a,b,...")] = None,
     use_surveys: Annotated[str | None, _option("The polls to fit.", "a,b,...")] = None,
@@ -74,6 +90,23 @@ def fit_command(
     calibration: Annotated[
         str, _option("Whether GG shifts the mean or every draw.", "mean|draws")
     ] = "mean",
+    pattern: Annotated[
+        str | None,
+        _evidence(
+            "What other elections showed. The world's does not suit compulsory voting.",
+            "world|off|FILE",
+        ),
+    ] = None,
+    pattern_column: Annotated[
+        list[str] | None,
+        _evidence("Which is age, sex or education, if labels do not tell.", "ROLE=COLUMN[:a<b]"),
+    ] = None,
+    expect_turnout: Annotated[
+        str | None, _evidence("The total expected before results are in, as fractions.", "MEAN,SD")
+    ] = None,
+    poll_bias: Annotated[bool | None, _evidence("Let each poll err by group.")] = None,
+    context: Annotated[bool | None, _evidence("Let a region's make-up matter by itself.")] = None,
+    small_pairs: Annotated[bool | None, _evidence("A small interaction for every pair.")] = None,
     engine: Annotated[
         str, _option("The compiled kernel, or PyMC (minutes).", "fast|pymc", panel="Sampling")
     ] = "fast",
@@ -110,14 +143,24 @@ def fit_command(
         respondents=respondents,
         selection_errors=selection_errors,
         calibration=calibration,
+        pattern=pattern,
+        pattern_columns=evidence_options.pattern_columns(pattern_column, data.columns),
+        earlier=[table.name for table in data.earlier] or None,
+        expect_turnout=evidence_options.expected_total(expect_turnout),
+        poll_bias=poll_bias,
+        context=context,
+        small_pairs=small_pairs,
     )
+    resolved = spec.resolve(data)
+    for flag in evidence_options.ignored(spec, resolved):
+        typer.echo(f"Note: {flag} has no effect on this run of {spec.model}.", err=True)
     if effect_scale is not None:
         scales = dict.fromkeys(
             ("effect_scale", "selection_effect_scale"), Fixed(value=effect_scale)
         )
         spec = spec.replace(priors=spec.priors.replace(**scales))
     views = [_names(text, data.columns) or [] for text in by or ()]
-    views = views or [[dimension] for dimension in data.dimensions]
+    views = views or [[dimension] for dimension in _shown(data, resolved)]
     for columns in views:
         data.groups(columns)  # refuse a wrong name before sampling
 

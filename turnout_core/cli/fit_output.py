@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turnout_core.analysis.advice import unused_tables
+from turnout_core.evidence import account
 from turnout_core.export import to_csv
 from turnout_core.inference.result import Fit
 from turnout_core.inference.summary import summarise
@@ -32,6 +34,17 @@ def _parameters(fit: Fit) -> dict[str, dict[str, Any]]:
     return found
 
 
+def basis(fit: Fit) -> list[str]:
+    """What the run rests on beyond its poll and results, and the results that it leaves out."""
+    unused = ", ".join(unused_tables(fit))
+    sentences = [
+        account.footing(fit.spec),
+        account.pattern_in_words(fit.data, fit.spec),
+        unused and f"This run leaves out the official results by {unused}.",
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
 def as_json(fit: Fit, views: Views) -> str:
     margins = []
     for by in views:
@@ -53,6 +66,8 @@ def as_json(fit: Fit, views: Views) -> str:
             "spec": fit.spec.model_dump(mode="json"),
             "diagnostics": diagnostics.to_plain()
             | {"verdict": diagnostics.verdict, "warnings": diagnostics.warnings},
+            "scenario": account.scenario(fit.spec) or None,
+            "basis": basis(fit),
             "parameters": _parameters(fit),
             "margins": margins,
         }
@@ -64,7 +79,8 @@ def as_csv(fit: Fit, views: Views) -> str:
     columns = list(dict.fromkeys(column for by in views for column in by))
     table = pd.concat([fit.margin(*by) for by in views], ignore_index=True)
     table = table[[*columns, *(column for column in table if column not in columns)]]
-    return to_csv(table.assign(converged=fit.diagnostics.converged)).rstrip("\n")
+    label = {"scenario": words} if (words := account.scenario(fit.spec)) else {}
+    return to_csv(table.assign(converged=fit.diagnostics.converged, **label)).rstrip("\n")
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -82,6 +98,7 @@ def as_table(fit: Fit, views: Views) -> str:
         figures.verdict,
         f"Worst R-hat {figures.max_rhat:.3f}, {figures.divergences} divergences, "
         f"{figures.draws:,} draws, {figures.seconds:.1f} s.",
+        *basis(fit),
     ]
     rows = [
         [

@@ -12,7 +12,7 @@ from turnout_core.evidence.earlier import earlier_evidence
 from turnout_core.evidence.pattern import Pattern, world
 from turnout_core.evidence.poll_errors import PollError, poll_error
 from turnout_core.evidence.recognition import Recognised, recognise
-from turnout_core.evidence.shapes import age_shape, education_shape, indicators
+from turnout_core.evidence.shapes import SHAPES, age_shape, indicators
 from turnout_core.evidence.soft import SoftEvidence
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def pattern_evidence(data: Dataset, spec: "ModelSpec") -> dict[str, SoftEvidence
     if pattern is None:
         return {}
     width = spec.priors.pattern_width
-    for role, shape in (("age", age_shape), ("education", education_shape)):
+    for role, shape in SHAPES.items():
         if one := roles.get(role):
             table = _groups(data, one)
             places = [one.places[label] for label in table[one.column]]

@@ -1,6 +1,6 @@
 """A curve over a dataset's own groups: their means, own noise and shared factors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ def education_shape(curve: Curve, levels: Sequence[float]) -> Shape:
     points, place, sharing = np.unique(levels, return_inverse=True, return_counts=True)
     mean, factors = curve.over(points, np.eye(len(points))[place])
     return mean, np.hypot(curve.noise, SAME_LEVEL_NOISE * (sharing[place] > 1)), factors
+
+
+SHAPES: dict[str, Callable[..., Shape]] = {"age": age_shape, "education": education_shape}
 
 
 def indicators(labels: pd.Series) -> np.ndarray:

@@ -69,6 +69,9 @@ def fit_from_bytes(blob: bytes, data: Dataset) -> Fit:
             figures = _read(archive, "figures")
         if not isinstance(header["spec"]["priors"], dict):
             raise ValueError("its priors are not spelled out")
+        pattern = header["spec"].get("pattern", "off")
+        if not isinstance(pattern, dict) and pattern not in ("world", "off"):
+            raise ValueError("its pattern is not spelled out")
         spec = ModelSpec(**header["spec"]).resolve(data)
         model, (chains, draws) = variables(data, spec), stats["lp"].shape
         expected = {name: (chains, draws, *variable.shape) for name, variable in model.items()}

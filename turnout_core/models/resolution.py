@@ -69,7 +69,11 @@ def _margins(spec: "ModelSpec", data: Dataset) -> list[Margin]:
     usual = [m.name for m in data.margins if m.fitted or (m.spare and spec.kind.everything)]
     names = [margin.name for margin in data.margins]
     chosen = _chosen(usual if spec.margins is None else spec.margins, names, "margin")
-    if not chosen and spec.kind.results == "needs":
+    if (
+        not chosen
+        and spec.kind.results == "needs"
+        and not (spec.kind.joint and spec.expect_turnout)
+    ):
         raise SpecError(f"{spec.kind.title} needs official results to fit; BP runs without them.")
     return [margin for margin in data.margins if margin.name in chosen]
 

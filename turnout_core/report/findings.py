@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from turnout_core.analysis import comparison, scorecard, segments
+from turnout_core.analysis import advice, comparison, scorecard, segments
 from turnout_core.analysis.findings import extremes
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.analysis.polls import overall_claimed
+from turnout_core.evidence.account import footing, scenario
 from turnout_core.report import tables
 from turnout_core.report.tables import Fits
 
@@ -20,20 +21,25 @@ def cautions(fits: Fits) -> list[str]:
     for name, fit in fits.items():
         if not fit.diagnostics.converged:
             found.append(f"{name} · {fit.diagnostics.verdict}")
-        if not fit.spec.margins:
+        if words := footing(fit.spec):
+            found.append(f"{name} · {words}")
+        elif not fit.spec.margins:
             found.append(f"{name} rests on the poll alone, and polls overstate turnout.")
-        if not fit.spec.surveys:
+        if not fit.spec.surveys and not fit.spec.kind.everything:
             found.append(f"{name} has no poll: it infers groups' turnout from totals alone.")
-    return found
+    return found + advice.omissions(fits)
 
 
 def findings(fits: Fits) -> list[tuple[str, str]]:
     """Each finding, after a word or two that name its subject."""
     data = tables.dataset_of(fits)
-    found = [("Overall", _overall(fits))]
-    found += [(data.label(column), _by_column(fits, column)) for column in data.dimensions]
-    ranked = segments.rank_segments(fits, tables.segment_columns(data))
+    lead = advice.leading(fits)
+    found = [("Overall", _overall(lead))]
+    found += [(data.label(column), _by_column(lead, column)) for column in data.dimensions]
+    ranked = segments.rank_segments(lead, tables.segment_columns(data))
     found.append(("Who stayed home", segments.describe_ranking(ranked, "non-voters")))
+    if len(lead) < len(fits):
+        found.append(("Whose figures", f"Those above are from {next(iter(lead))}."))
     found.append(("Choice of model", " ".join(disagreement(fits)[:2])))
     found.append(("How far to trust it", _trust(tables.held_out(fits))))
     return [(subject, words) for subject, words in found if words]
@@ -51,14 +57,16 @@ def _overall(fits: Fits) -> str:
     data, total = tables.dataset_of(fits), compare_margins(fits, [])
     people = total["population"].iloc[0]
     low, high = total["mean"].min(), total["mean"].max()
+    ahead = all(scenario(fit.spec) for fit in fits.values())
+    voted, stayed = ("would vote", "would stay") if ahead else ("voted", "stayed")
     if high - low < 0.005:
         rate = total["mean"].mean()
         words = (
-            f"Of {people:,.0f} people, an estimated {rate:.1%} voted and about "
-            f"{segments.about(people * (1 - rate))} stayed home."
+            f"Of {people:,.0f} people, an estimated {rate:.1%} {voted} and about "
+            f"{segments.about(people * (1 - rate))} {stayed} home."
         )
     else:
-        words = f"Of {people:,.0f} people, {low:.1%} to {high:.1%} voted, depending on the run."
+        words = f"Of {people:,.0f} people, {low:.1%} to {high:.1%} {voted}, depending on the run."
     if "official" in total:
         words += f" Official turnout is {total['official'].iloc[0]:.1%}."
     if data.surveys:

@@ -9,6 +9,7 @@ import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from turnout_core.analysis import advice, headline
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.charts.style import run_colours
 from turnout_core.report import findings, sections, tables
@@ -21,6 +22,7 @@ _FONT = {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "color
 def report_html(fits: Fits, colours: Mapping[str, str] | None = None) -> str:
     """The report on one or more fits of one dataset, by run name."""
     data, colours = tables.dataset_of(fits), run_colours(fits, colours)
+    fits = advice.lead_first(fits)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -32,6 +34,7 @@ def report_html(fits: Fits, colours: Mapping[str, str] | None = None) -> str:
         title=data.title,
         date=datetime.date.today().isoformat(),
         totals=compare_margins(fits, []).to_dict("records"),
+        figures=headline.figures(fits),
         colours=colours,
         cautions=findings.cautions(fits),
         findings=findings.findings(fits),

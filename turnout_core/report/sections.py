@@ -7,7 +7,7 @@ from typing import TypeAlias
 import pandas as pd
 import plotly.graph_objects as go
 
-from turnout_core.analysis import comparison, scorecard, segments
+from turnout_core.analysis import advice, comparison, scorecard, segments
 from turnout_core.analysis.findings import extremes, official_note
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.analysis.regions import by_shape
@@ -56,7 +56,8 @@ def sections(fits: Fits, colours: Colours) -> list[Section]:
 def _turnout(fits: Fits, column: str, colours: Colours) -> Section:
     data, table = tables.dataset_of(fits), compare_margins(fits, [column])
     title, groups = f"Turnout: {data.label(column)}", list(table[column].unique())
-    blocks: list[Block] = [f"{extremes(table, [column])} {official_note(fits, [column])}"]
+    finding = extremes(advice.lead_rows(table, fits), [column])
+    blocks: list[Block] = [f"{finding} {official_note(fits, [column])}"]
     if len(groups) > MAX_CATEGORIES:
         return Section(title, [*blocks, f"The workbook lists all {len(groups):,} groups."])
     if (tiles := tile_map(data)) and tiles.column == column:
@@ -118,16 +119,20 @@ def _stayed_home(fits: Fits, colours: Colours) -> Section:
     )
     chart = _compact(chart, first)
     chart.update_layout(height=chart.layout.height + 100).update_yaxes(tickfont_size=11)
-    blocks: list[Block] = [segments.describe_ranking(table, "non-voters"), chart]
-    if rivals := segments.rival_runs(fits):
+    blocks: list[Block] = [
+        segments.describe_ranking(advice.lead_rows(table, fits), "non-voters"),
+        chart,
+    ]
+    if rivals := segments.ranking_rivals(fits):
         blocks.append(
             f"{' and '.join(rivals)} agree on a segment when both or neither expect it in the top "
             f"{top}, and each one's estimate lies in the other's 90% interval."
         )
-    means = first.groupby(["rank", "segment"], as_index=False)[["population", "turnout", "mean"]]
+    by_rank = advice.lead_rows(first, fits).groupby(["rank", "segment"], as_index=False)
+    means = by_rank[["population", "turnout", "mean"]]
     columns: Columns = {k: v for k, v in sheet.columns.items() if k != "run"}
     if len(fits) > 1:
-        blocks.append("The table averages the runs' best estimates.")
+        blocks.append(advice.attribution(fits) or "The table averages the runs' best estimates.")
     return Section("Who stayed home", [*blocks, Sheet(sheet.title, "", means.mean(), columns)])
 
 

@@ -7,11 +7,13 @@ from typing import Literal
 
 import pandas as pd
 
-from turnout_core.analysis import comparison, contrasts, scorecard, segments
+from turnout_core.analysis import advice, comparison, contrasts, scorecard, segments
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.analysis.priors.wording import describe_priors
 from turnout_core.analysis.targets import group_labels
 from turnout_core.data.dataset import Dataset
+from turnout_core.evidence.account import pattern_in_words
+from turnout_core.evidence.gather import chosen_pattern, patterned
 from turnout_core.inference.result import Fit
 from turnout_core.inference.summary import summarise
 from turnout_core.models.spec import MODEL_NAMES
@@ -96,7 +98,8 @@ def ranked(fits: Fits, by: Sequence[str]) -> Sheet:
         "top_chance": (f"Chance of top {segments.TOP}", "share"),
         "agreement": ("The runs", "text"),
     }
-    note = "Segments by their number of non-voters, averaged over the runs."
+    whose = advice.attribution(fits) or "Averaged over the runs."
+    note = f"Segments by their number of non-voters. {whose}"
     return Sheet("Non-voters", note, segments.rank_segments(fits, by), columns)
 
 
@@ -236,7 +239,15 @@ def sources(fits: Fits) -> Sheet:
         rows.append(("Official results", turnout + from_file(margin.source)))
     warnings = [note for fit in fits.values() for note in fit.diagnostics.warnings]
     rows += [("Note", note) for note in dict.fromkeys([*data.notes, *warnings])]
+    rows += [
+        ("Earlier election", _split_by(data, t.by) + from_file(t.source)) for t in data.earlier
+    ]
     rows += [("Credit", credit) for credit in data.credits]
+    for fit in fits.values():
+        if (pattern := chosen_pattern(fit.spec)) and patterned(data, fit.spec):
+            about = [("Pattern", pattern_in_words(data, fit.spec))]
+            about += [("Pattern's sources", "; ".join(pattern.credits))] * bool(pattern.credits)
+            rows += [row for row in about if row not in rows]
     method = "Niitsoo, Rebane and Jüristo, A Unified Bayesian Model for Voter Turnout Estimation"
     versions = [f"{name} {installed_version(name)}" for name in _PACKAGES]
     rows += [

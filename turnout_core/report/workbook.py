@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from turnout_core.analysis.advice import lead_first
 from turnout_core.report import findings, tables
 from turnout_core.report.tables import Fits, Sheet
 
@@ -21,7 +22,7 @@ def workbook_bytes(fits: Fits) -> bytes:
     """Numbers keep their full precision; only their display is rounded."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        for sheet in _sheets(fits):
+        for sheet in _sheets(lead_first(fits)):
             _write(book, sheet)
     return buffer.getvalue()
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from turnout_core.analysis import contrasts, segments
+from turnout_core.analysis import advice, contrasts, segments
 from turnout_core.analysis.margins import margin_with_draws
 from turnout_core.charts.groups import gap_chart, ranking_chart, shares_chart
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
-from turnout_ui import show, state, view, wide
+from turnout_ui import headline, show, state, view, wide
 from turnout_ui.text import escape, run_label
 
 ROWS = ("15", "25", "50", "100")
@@ -47,13 +47,14 @@ def ranking(data: Dataset, fits: Mapping[str, Fit]) -> None:
         return
     table = segments.rank_segments(fits, by, where, ranking=order, least=least)
     count, top = table["rank"].max(), segments.TOP
-    st.markdown(_lead(data, where) + escape(segments.describe_ranking(table, order)))
+    finding = segments.describe_ranking(advice.lead_rows(table, fits), order)
+    headline.advise(fits, finding, lead=_lead(data, where))
     notes = []
     if hidden := len(data.groups(by, where)[1]) - count:
         notes.append(f"{hidden:,} smaller than {least:,} people left out.")
     if count <= top:
         notes.append(f"With {top} segments or fewer, all are in the top {top}: add a column.")
-    if rivals := segments.rival_runs(fits):
+    if rivals := segments.ranking_rivals(fits):
         verdicts = table.drop_duplicates("rank")["agreement"].head(top)
         st.markdown(
             f"{' and '.join(run_label(name, state.colours()[name]) for name in rivals)} agree on "
@@ -110,6 +111,7 @@ def two_groups(data: Dataset, fits: Mapping[str, Fit]) -> None:
         words = [f"{r['mean']:.1%} ({100 * r['q05']:.1f}–{r['q95']:.1%})" for r in estimates]
         card.markdown(_by_run(rows[quantity], words))
 
+    headline.caveats(fits)
     st.subheader("The gap", anchor=False)
     gaps = rows["gap"]
     st.markdown(_by_run(gaps, [contrasts.describe_gap(r, "A", "B") for _, r in gaps.iterrows()]))
@@ -147,7 +149,8 @@ def shares(data: Dataset, fits: Mapping[str, Fit]) -> None:
     if not by or not fits:
         return
     table = contrasts.voter_shares(fits, by, where)
-    st.markdown(_lead(data, where) + escape(contrasts.describe_shares(table)))
+    finding = contrasts.describe_shares(advice.lead_rows(table, fits))
+    headline.advise(fits, finding, lead=_lead(data, where))
     headings = {
         "mean": "Share of voters",
         "population_share": "Share of the people",

@@ -123,7 +123,7 @@ POLL, RESULTS = ("--survey", TEMPLATES / "survey.csv"), ("--margin", TEMPLATES /
 def test_the_command_reports_what_the_data_allow(options, models, tmp_path):
     assert run_report(*options, "--out", tmp_path / "r.html") == 0
     text = body((tmp_path / "r.html").read_text(encoding="utf-8"))
-    assert {m for m in ("BP", "EI", "GG", "PM", "FS") if f"({m})<b>" in text} == models
+    assert {m for m in ("BP", "EI", "GG", "PM", "FS") if f"({m})</td>" in text} == models
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """A form that reaches every option of `ModelSpec`, the seed and the engine."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -8,10 +8,13 @@ from typing import Any
 import streamlit as st
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.evidence.account import footing, pattern_in_words
+from turnout_core.models.named import KINDS
 from turnout_core.models.priors import PRESETS, Fixed, Priors
 from turnout_core.models.spec import MODEL_NAMES, ModelSpec
-from turnout_core.runs import MAX_NAME, MAX_SEED, Run, default_name
+from turnout_core.runs import MAX_NAME, MAX_SEED, Run, default_name, usual_margins
 from turnout_ui import page, state, view
+from turnout_ui.screens.runs import evidence, form
 from turnout_ui.screens.runs.presets import AUTHORS_CONSTRAINT
 from turnout_ui.text import escape
 
@@ -22,7 +25,7 @@ _SCALES = ("effect_scale", "selection_effect_scale")
 def start_from(run: Run) -> None:
     """Open the form on a run's settings."""
     spec, resolved = run.spec, run.spec.resolve(state.dataset())
-    draft = _draft()
+    draft = form.draft()
     draft.clear()
     draft |= {name: value for name, value in spec if value is not None}
     priors = spec.priors
@@ -36,6 +39,7 @@ def start_from(run: Run) -> None:
     draft |= {"own_selection": spec.selection_dimensions is not None, "varies": run.name}
     draft |= {"seed": run.seed, "engine": run.engine}
     draft |= {"authors": spec.interaction_constraint == "last"}
+    draft |= evidence.opened_on(spec)
     view.put("add", "custom")
 
 
@@ -45,8 +49,8 @@ def render(data: Dataset) -> None:
     left, middle, right = st.columns(3, gap="medium")
     with left:
         st.markdown("**Model and evidence**")
-        about = "PM and FS are the paper's own; the others are baselines."
-        model = _one("Model", "model", MODEL_NAMES, about, "PM")
+        about = "AE is the one to act on. PM and FS are the paper's own; the others are baselines."
+        model = form.one("Model", "model", MODEL_NAMES, about, "PM")
         options = _evidence(data, model)
     with middle:
         st.markdown("**What turnout depends on**")
@@ -54,27 +58,32 @@ def render(data: Dataset) -> None:
     with right:
         st.markdown("**Assumptions**")
         options |= _assumptions(model)
-    _finish(data, ModelSpec(model, **options), varied)
+    st.markdown("**Beyond the paper**")
+    spec = ModelSpec(model, **options, **evidence.render(data, KINDS[model]))
+    resolved = spec.resolve(data)
+    if words := f"{footing(resolved)} {pattern_in_words(data, resolved, warn=False)}".strip():
+        st.caption(escape(words))
+    _finish(data, spec, varied)
 
 
 def _evidence(data: Dataset, model: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     if model != "BP":
-        usual = [margin.name for margin in data.margins if margin.fitted]
+        usual = usual_margins(data, model)
         labels = {margin.name: data.label(margin.name) for margin in data.margins}
         about = "The official results to fit. The others are held out to check the run."
-        options["margins"] = _several("Official results", "margins", labels, about, usual)
+        options["margins"] = form.several("Official results", "margins", labels, about, usual)
     if model == "EI":
         return options
     polls = {survey.name: survey.name for survey in data.surveys}
-    if len(polls) > 1:
+    if len(polls) > 1 or (polls and KINDS[model].polls == "takes"):
         about = "The polls to learn from. Each has its own over-reporting."
-        options["surveys"] = _several("Polls", "surveys", polls, about, list(polls))
+        options["surveys"] = form.several("Polls", "surveys", polls, about, list(polls))
     if any(survey.selection is not None for survey in data.surveys):
         labels = {"all": "Every respondent", "selection": "Only those contacted at random"}
         about = "Whether to use answers gathered after quotas began to steer the calls."
-        options["respondents"] = _one("Answers from", "respondents", labels, about)
-    options["ordinal"] = _switch(
+        options["respondents"] = form.one("Answers from", "respondents", labels, about)
+    options["ordinal"] = form.switch(
         "Use the whole answer scale",
         "ordinal",
         "Model ordered answers such as 'surely, probably, probably not'. Off, they count as yes "
@@ -88,17 +97,17 @@ def _evidence(data: Dataset, model: str) -> dict[str, Any]:
 def _structure(data: Dataset, model: str) -> dict[str, Any]:
     labels = {column: data.label(column) for column in data.columns}
     about = "The columns whose categories each get an effect on turnout."
-    chosen = _several("Dimensions", "dimensions", labels, about, data.dimensions)
+    chosen = form.several("Dimensions", "dimensions", labels, about, data.dimensions)
     options: dict[str, Any] = {"dimensions": chosen}
     predictors = [data.dimensions if chosen is None else chosen]
     about = "Let answering the poll depend on other columns than voting does."
-    if model == "FS" and _switch("Other dimensions for answering", "own_selection", about):
+    if model == "FS" and form.switch("Other dimensions for answering", "own_selection", about):
         about = "The columns whose categories each get an effect on answering the poll."
-        chosen = _several("Answering", "selection_dimensions", labels, about, predictors[0])
+        chosen = form.several("Answering", "selection_dimensions", labels, about, predictors[0])
         options["selection_dimensions"] = chosen
         predictors.append(predictors[0] if chosen is None else chosen)
     about = "Let each dimension's effect vary with every other, as the paper does. A little slower."
-    if _switch("All pairs of interactions", "all_pairs", about):
+    if form.switch("All pairs of interactions", "all_pairs", about):
         options["interactions"] = "all"
     else:
         pairs = {
@@ -109,47 +118,53 @@ def _structure(data: Dataset, model: str) -> dict[str, Any]:
         about = (
             "Pairs whose effects may vary together, such as education mattering more when young."
         )
-        options["interactions"] = _several("Interactions", "pairs", pairs, about) or ()
+        options["interactions"] = form.several("Interactions", "pairs", pairs, about) or ()
     possible = bool(options["interactions"])
-    if _switch("The authors' constraint", "authors", AUTHORS_CONSTRAINT, possible=possible):
+    if form.switch("The authors' constraint", "authors", AUTHORS_CONSTRAINT, possible=possible):
         options["interaction_constraint"] = "last"
     ordered = {c: labels[c] for c in data.ordered if any(c in used for used in predictors)}
     about = "Expect neighbouring categories, such as age bands, to be alike. Not in the paper."
-    options["random_walk"] = _several("Smooth (random walk)", "random_walk", ordered, about) or ()
+    options["random_walk"] = (
+        form.several("Smooth (random walk)", "random_walk", ordered, about) or ()
+    )
     return options
 
 
 def _assumptions(model: str) -> dict[str, Any]:
-    own = _draft().get("own_priors")
+    own = form.draft().get("own_priors")
     labels = {name: label for name, label in _PRIORS.items() if own or name != "own"}
     about = "What is assumed about ρ, over-reporting and the response rate. See the Priors page."
-    priors = PRESETS.get(_one("Priors", "priors", labels, about)) or own or Priors()
+    priors = PRESETS.get(form.one("Priors", "priors", labels, about)) or own or Priors()
     options: dict[str, Any] = {}
-    if model in ("PM", "FS", "EI"):
+    if model in ("AE", "PM", "FS", "EI"):
         labels = {"binomial": "Exact (binomial)", "beta-binomial": "With slack (beta-binomial)"}
         about = "Slack lets estimates stray from official counts, as when the census is dated."
-        options["margin_likelihood"] = _one("Official counts", "margin_likelihood", labels, about)
+        options["margin_likelihood"] = form.one(
+            "Official counts", "margin_likelihood", labels, about
+        )
     if model == "GG":
         labels = {"mean": "The best estimate", "draws": "Every draw"}
         about = (
             "Shifting every draw leaves no uncertainty in the groups that have official results."
         )
-        options["calibration"] = _one("Shift onto the results", "calibration", labels, about)
+        options["calibration"] = form.one("Shift onto the results", "calibration", labels, about)
     if model == "FS":
         labels = {"normal": "Normal", "student-t": "Heavy-tailed (Student-t)"}
         about = "Heavy tails allow for a few people who are very keen to answer polls."
-        options["selection_errors"] = _one(
+        options["selection_errors"] = form.one(
             "Willingness to answer", "selection_errors", labels, about
         )
         if options["selection_errors"] == "student-t":
             st.caption(":material/hourglass_top: Student-t selection is several times slower.")
-    if model in ("PM", "FS"):
+    if KINDS[model].joint:
         about = "Allow for people who say they vote and do not."
-        options["overreporting"] = _switch("Over-reporting", "overreporting", about, default=True)
+        options["overreporting"] = form.switch(
+            "Over-reporting", "overreporting", about, default=True
+        )
     about = "Set how much groups may differ, rather than learning it from the data."
-    if _switch("Fix the effect scales", "fix_scales", about):
+    if form.switch("Fix the effect scales", "fix_scales", about):
         about = "The spread of each dimension's effects (τ). 0.5 is about 17 points of turnout."
-        size = _field(
+        size = form.field(
             partial(st.number_input, min_value=0.0, step=0.05), "Scale", "scale", about, 0.5
         )
         priors = priors.replace(**dict.fromkeys(_SCALES, Fixed(value=size)))
@@ -162,25 +177,27 @@ def _finish(data: Dataset, spec: ModelSpec, varied: Run | None) -> None:
         box: Callable[..., Any] = partial(
             st.text_input, max_chars=MAX_NAME, placeholder="Automatic"
         )
-        name = _field(box, "Name", "name", about, "")
+        name = form.field(box, "Name", "name", about, "")
         about = "The same seed always gives the same draws. Another seed checks that they settle."
         box = partial(st.number_input, min_value=0, max_value=MAX_SEED, width=140)
-        seed = _field(box, "Seed", "seed", about, 1)
+        seed = form.field(box, "Seed", "seed", about, 1)
         about = "Both sample the same model. PyMC is the reference, and takes minutes."
-        engine = _one("Engine", "engine", {"fast": "Fast", "pymc": "PyMC (slow)"}, about, width=160)
+        engine = form.one(
+            "Engine", "engine", {"fast": "Fast", "pymc": "PyMC (slow)"}, about, width=160
+        )
     automatic = default_name(data, spec, seed, engine)
     same = state.find_run(spec, seed=seed, engine=engine)
 
     def add() -> None:
         run = state.add_run(spec, name, seed=seed, engine=engine)
-        _draft()["name"] = ""
+        form.draft()["name"] = ""
         st.toast(f"Added {escape(run.name)}", icon=":material/check:")
 
     def replace(run: Run) -> None:
         renamed = run.name != default_name(data, run.spec, run.seed, run.engine)
         new_name = name.strip() or (run.name if renamed else automatic)
         changes = {"name": new_name, "spec": spec, "seed": seed, "engine": engine, "shown": True}
-        _draft().update(name="", varies=state.change_run(run.name, **changes).name)
+        form.draft().update(name="", varies=state.change_run(run.name, **changes).name)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         about = "Fit these settings, and show them beside your other runs."
@@ -193,51 +210,5 @@ def _finish(data: Dataset, spec: ModelSpec, varied: Run | None) -> None:
         st.caption(f"You have this run: {escape(same.name)}" if same else escape(automatic))
 
 
-def _draft() -> dict[str, Any]:
-    """The form's values, which outlive its widgets."""
-    return st.session_state.setdefault("_drafts", {}).setdefault(state.desk().id, {})
-
-
 def _varied() -> Run | None:
-    return next((run for run in state.runs() if run.name == _draft().get("varies")), None)
-
-
-def _draw(widget: Callable[..., Any], label: str, name: str, about: str, value: Any) -> Any:
-    control = view.controlled(f"option:{name}", value, partial(_draft().__setitem__, name))
-    widget(label, help=about, **control)
-    return value
-
-
-def _field(widget: Callable[..., Any], label: str, name: str, about: str, default: Any) -> Any:
-    return _draw(widget, label, name, about, _draft().get(name, default))
-
-
-def _switch(
-    label: str, name: str, about: str, *, default: bool = False, possible: bool = True
-) -> bool:
-    if possible:
-        return _field(st.toggle, label, name, about, default)
-    _draw(partial(st.toggle, disabled=True), label, name, about, False)
-    return default
-
-
-def _one(
-    label: str, name: str, labels: Mapping[str, str], about: str, default: str = "", **more: Any
-) -> str:
-    value = _draft().get(name)
-    box = partial(st.selectbox, options=list(labels), format_func=labels.__getitem__, **more)
-    return _draw(
-        box, label, name, about, value if value in labels else default or next(iter(labels))
-    )
-
-
-def _several(
-    label: str, name: str, labels: Mapping[Any, str], about: str, usual: Sequence[Any] = ()
-) -> tuple[Any, ...] | None:
-    """The chosen keys, or `None` if they are the usual ones."""
-    value = [each for each in _draft().get(name, usual) if each in labels]
-    box = partial(st.multiselect, options=list(labels), format_func=labels.__getitem__)
-    _draw(
-        partial(box, placeholder="None", disabled=not labels, wrap=True), label, name, about, value
-    )
-    return None if set(value) == set(usual) else tuple(value)
+    return next((run for run in state.runs() if run.name == form.draft().get("varies")), None)

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.evidence.gather import patterned
 from turnout_core.inference.result import Fit
 from turnout_core.runs import MAX_NAME, Run, differences
 from turnout_ui import page, state, view
@@ -58,7 +59,9 @@ def _settings(data: Dataset, run: Run) -> str:
     settings = ", ".join(differences(data, spec, run.seed, run.engine)) or "standard settings"
     sources = [f"official results ({', '.join(map(data.label, spec.margins or ()))})"]
     sources = ["poll"] * bool(spec.surveys) + sources * bool(spec.margins)
-    return f"{spec.model} · {settings} · from the {' and '.join(sources)}"
+    sources += ["pattern"] * bool(patterned(data, spec)) + ["earlier election"] * bool(spec.earlier)
+    sources += ["expected total"] * bool(spec.expect_turnout)
+    return f"{spec.model} · {settings} · from the {' and '.join(sources) or 'priors'}"
 
 
 def _badge(run: Run, fit: Fit | None) -> str:

@@ -12,6 +12,8 @@ from turnout_ui import state, view
 from turnout_ui.text import escape
 
 ABOUT = {
+    "AE": "The one to act on: the poll, every official table, and what other elections showed by "
+    "age, sex and education. Where voting is compulsory, switch that off under Every option.",
     "PM": "Learns from the poll and the official results together, allowing for over-reporting.",
     "FS": "Also models who answers polls, and the link (ρ) between answering and voting. It "
     "assumes random contact and leans on its priors, so read it beside PM.",
@@ -42,17 +44,23 @@ def render(data: Dataset) -> None:
         for column, priors in zip(switches, PRIORS, strict=True):
             if (model, priors) in _COMBINATIONS:
                 with column:
-                    _switch(data, ModelSpec(model, priors=priors, margins=margins), priors)
+                    _switch(data, _spec(model, priors, margins), priors)
     if len(data.margins) > 1:
         st.pills(
             "Official results to fit",
             [margin.name for margin in data.margins],
             selection_mode="multi",
             format_func=lambda name: escape(data.label(name)),
-            help="The models switched on above are fitted to these; the others are held out to "
+            help="The paper's models above are fitted to these; the others are held out to "
             "check them. After a change, the earlier runs stay in your list, unticked.",
             **view.controlled("margins", list(margins or _usual(data)), partial(_refit, data)),
         )
+
+
+def _spec(model: str, priors: str, margins: tuple[str, ...] | None) -> ModelSpec:
+    """All evidence takes every table, whichever the paper's models are given."""
+    spec = ModelSpec(model, priors=priors)
+    return spec if spec.kind.everything else spec.replace(margins=margins)
 
 
 def switch_run(spec: ModelSpec, name: str, on: bool) -> None:
@@ -74,7 +82,7 @@ def is_on(spec: ModelSpec) -> bool:
 def _switch(data: Dataset, spec: ModelSpec, priors: str) -> None:
     label, about = PRIORS[priors]
     if spec.model not in ("PM", "FS"):
-        label, about = "Fit", "This model has no over-reporting or ρ, so it has one set of priors."
+        label, about = "Fit", "This model has one set of priors here. The Priors page varies them."
     try:
         on, possible = is_on(spec), True
     except SpecError as error:
@@ -97,14 +105,17 @@ def _margins(data: Dataset) -> tuple[str, ...] | None:
 
 def _refit(data: Dataset, chosen: list[str]) -> None:
     if not chosen:
-        raise SpecError("Keep at least one table of official results. Only BP runs without any.")
+        raise SpecError(
+            "Keep at least one table of official results. Only AE and BP run without any."
+        )
     before = _margins(data)
     after = None if set(chosen) == set(_usual(data)) else tuple(chosen)
     runs = state.runs()
     try:
         for model, priors in _COMBINATIONS:
             spec = ModelSpec(model, priors=priors, margins=before)
-            if (model == "EI" or data.surveys) and (run := state.find_run(spec)) and run.shown:
+            suits = not spec.kind.everything and (model == "EI" or data.surveys)
+            if suits and (run := state.find_run(spec)) and run.shown:
                 state.change_run(run.name, shown=False)
                 state.add_run(spec.replace(margins=after))
     except SpecError:

@@ -1,0 +1,106 @@
+"""Whether a poll contradicts the pattern. It needs no fit: the poll's shares by group are set
+against the pattern's, allowing for sampling and for how elections and polls usually differ."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtri
+
+from turnout_core.data.dataset import Dataset
+from turnout_core.data.tables import Survey
+from turnout_core.evidence.gather import chosen_pattern, patterned, poll_bias
+from turnout_core.evidence.recognition import recognise
+from turnout_core.evidence.shapes import SHAPES
+
+if TYPE_CHECKING:
+    from turnout_core.models.spec import ModelSpec
+
+#: The poll's gaps are this many standard deviations weaker or stronger than the pattern's,
+MAX_STRENGTH_Z = 2.0
+#: or of another shape, as unlikely as this.
+MIN_SHAPE_P = 0.002
+#: The poll bias allowed for. It is less than the model's, since a poll that is far off is news too.
+USUAL_BIAS = 0.1
+#: A group needs this many respondents for its probit to be near normal.
+FEWEST = 15
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`strength` is the poll's gaps as a multiple of the pattern's: negative if reversed."""
+
+    poll: str
+    column: str
+    strength: float
+    strength_z: float
+    shape_p: float
+
+    @property
+    def disagrees(self) -> bool:
+        return abs(self.strength_z) > MAX_STRENGTH_Z or self.shape_p < MIN_SHAPE_P
+
+
+def compare_polls(data: Dataset, spec: "ModelSpec") -> list[Comparison]:
+    """Each poll by age and by education, unless official results settle that column."""
+    settled = [c for m in data.margins if m.name in (spec.margins or ()) for c in m.by]
+    found = []
+    for role, one in patterned(data, spec).items():
+        for poll in (poll for poll in data.surveys if poll.name in (spec.surveys or ())):
+            column = data.poll_resolution(poll, [one.column])[one.column]
+            if role not in SHAPES or column is None or column not in poll.table:
+                continue
+            if not any(data.is_grouping(column, other) for other in settled):
+                found.append(_compare(data, spec, poll, role, column))
+    return [each for each in found if each]
+
+
+def _compare(
+    data: Dataset, spec: "ModelSpec", poll: Survey, role: str, column: str
+) -> Comparison | None:
+    stated = spec.pattern_columns and spec.pattern_columns.within([column])
+    if (one := recognise(data, [column], stated).get(role)) is None:
+        return None
+    table = poll.table
+    yes = table["count"].where(table["answer"] >= poll.voting_from, 0)
+    sums = table.assign(yes=yes).groupby(column, observed=True)[["yes", "count"]].sum()
+    sums = sums[sums.index.isin(list(one.places)) & (sums["count"] >= FEWEST)]
+    if len(sums) < 2:
+        return None
+    share = ((sums["yes"] + 0.5) / (sums["count"] + 1)).to_numpy()
+    sampling = (
+        share * (1 - share) / sums["count"].to_numpy() * 2 * np.pi * np.exp(ndtri(share) ** 2)
+    )
+    curve = getattr(chosen_pattern(spec), role)
+    mean, noise, factors = SHAPES[role](curve, [one.places[label] for label in sums.index])
+    bias, rows = poll_bias(data, spec, column), pd.Index(data.categories(column))
+    rows = rows.get_indexer(sums.index.astype(str))
+    shared = np.hstack([factors, USUAL_BIAS * bias.basis[rows]])
+    gaps = np.diff(np.eye(len(sums)), axis=0)  # the level is free
+    precision = np.linalg.inv(gaps @ (np.diag(noise**2 + sampling) + shared @ shared.T) @ gaps.T)
+    shape, miss = gaps @ mean, gaps @ (ndtri(share) - mean - bias.mean[rows])
+    information = max(float(shape @ precision @ shape), 1e-12)
+    excess = shape @ precision @ miss / information
+    shape_p = float(chdtrc(len(miss), miss @ precision @ miss))
+    return Comparison(poll.name, column, 1 + excess, excess * np.sqrt(information), shape_p)
+
+
+def disagreements(data: Dataset, spec: "ModelSpec") -> list[str]:
+    """A sentence of plain text for each poll and column on which the two disagree."""
+    sentences = []
+    for each in (each for each in compare_polls(data, spec) if each.disagrees):
+        if abs(each.strength_z) <= MAX_STRENGTH_Z:
+            how = "have another shape"
+        elif each.strength < -0.25:
+            how = "run the other way"
+        else:
+            how = f"are much {'smaller' if each.strength < 1 else 'larger'}"
+        poll = f"poll {each.poll!r}" if len(spec.surveys or ()) > 1 else "poll"
+        sentences.append(
+            f"The {poll} and the pattern of other elections disagree on "
+            f"{data.label(each.column)}: in the poll the gaps {how}. Either the poll is off or "
+            "this election is unusual, and the estimate lies between them. Compare a run with the "
+            "pattern off."
+        )
+    return sentences
