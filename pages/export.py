@@ -12,7 +12,7 @@ from turnout_core.report.workbook import workbook_bytes
 from turnout_core.workspace import workspace_bytes
 from turnout_core.workspace.writing import check_size
 from turnout_ui import fits, page, state, view
-from turnout_ui.screens import workspaces
+from turnout_ui.screens import validation, workspaces
 
 
 def card(place: Any, title: str, words: str) -> Any:
@@ -31,6 +31,7 @@ def offer(label: str, make: Callable[[], str | bytes], file: str, about: str, **
 page.start("Export", "Hand the answer to someone else, or keep it for later.")
 finished, colours = fits.finished(), state.colours()
 workspace = workspaces.current(finished)
+validation.refits(finished)  # the report and the workbook find them in the store
 if finished and len(finished) < len(state.shown_runs()):
     st.info(
         f"Only {len(finished)} of the {len(state.shown_runs())} ticked runs can be included yet."

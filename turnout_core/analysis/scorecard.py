@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from turnout_core.analysis.answers import check_answers
+from turnout_core.analysis.leave_out import Refits
 from turnout_core.analysis.validation import check_margins, coverage_curve, score
 from turnout_core.inference.result import Fit
 from turnout_core.lru import SizedCache
@@ -13,16 +14,30 @@ POOLED = {1: "All one-way margins", 2: "All two-way margins"}
 _tables: SizedCache[pd.DataFrame] = SizedCache(500_000)
 
 
-def compare_checks(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """Each run's `check_margins`, with `run` and `converged`; the index numbers the groups."""
+def compare_checks(fits: Mapping[str, Fit], refits: Refits | None = None) -> pd.DataFrame:
+    """Each run's `check_margins`, with `run` and `converged`; the index numbers the groups.
+
+    A table that a run was refitted without has the refit's rows, marked `refitted`.
+    """
     tables = []
     for name, fit in fits.items():
-        key = (fit.key, fit.data.dimensions, *map(fit.data.label, fit.data.columns))
-        if (table := _tables.get(key)) is None:
-            table = check_margins(fit)
-            _tables.put(key, table, len(table))
-        tables.append(table.assign(run=name, converged=fit.diagnostics.converged))
+        table = _checks(fit).assign(refitted=False)
+        for (run, label), refit in (refits or {}).items():
+            if run == name:
+                own = table["table"] == label
+                table = pd.concat(
+                    [table[~own], _checks(refit)[own].assign(refitted=True)]
+                ).sort_index()
+        tables.append(table.assign(run=name))
     return pd.concat(tables)
+
+
+def _checks(fit: Fit) -> pd.DataFrame:
+    key = (fit.key, fit.data.dimensions, *map(fit.data.label, fit.data.columns))
+    if (table := _tables.get(key)) is None:
+        table = check_margins(fit).assign(converged=fit.diagnostics.converged)
+        _tables.put(key, table, len(table))
+    return table
 
 
 def compare_answers(fits: Mapping[str, Fit], by: tuple[str, ...], poll: str) -> pd.DataFrame:

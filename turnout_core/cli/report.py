@@ -26,6 +26,7 @@ def report_command(
     seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 1,
 ) -> None:
     """Fit models and write a self-contained HTML report."""
+    from turnout_core.analysis.leave_out import refit_specs
     from turnout_core.report.page import report_html
 
     if out.suffix.lower() not in (".html", ".htm"):  # a slip must not overwrite an input
@@ -37,6 +38,8 @@ def report_command(
     data = given.load()
     runs = [run.replace(seed=seed) for run in _runs(data, model)]
     fits = {run.name: fit_with_progress(data, run.spec, seed=run.seed) for run in runs}
+    for spec in refit_specs(fits).values():  # the report finds them in the store
+        fit_with_progress(data, spec, seed=1)
     html = report_html(fits, {run.name: run.colour for run in runs})
     try:
         out.write_text(html, encoding="utf-8")

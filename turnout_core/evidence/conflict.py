@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from turnout_core.models.spec import ModelSpec
 
 #: The poll's gaps are this many standard deviations weaker or stronger than the pattern's,
-MAX_STRENGTH_Z = 2.0
+MAX_STRENGTH_Z = 1.645
 #: or of another shape, as unlikely as this.
 MIN_SHAPE_P = 0.002
 #: The poll bias allowed for. It is less than the model's, since a poll that is far off is news too.

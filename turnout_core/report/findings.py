@@ -100,4 +100,8 @@ def _trust(views: Mapping[str, pd.DataFrame]) -> str:
         f"{run}: {scorecard.verdict(own, noun='it')}"
         for run, own in rows.groupby("run", sort=False)
     ]
-    return " ".join(["The runs were tested on known turnout that they were not given.", *verdicts])
+    refitted = " and ".join(rows.loc[rows["refitted"], "run"].unique())
+    how = f" {refitted}: refitted without each official table in turn." if refitted else ""
+    return " ".join(
+        [f"The runs were tested on known turnout that they were not given.{how}", *verdicts]
+    )

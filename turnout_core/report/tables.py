@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from turnout_core.analysis import advice, comparison, contrasts, scorecard, segments
+from turnout_core.analysis.leave_out import stored_refits
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.analysis.priors.wording import describe_priors
 from turnout_core.analysis.targets import group_labels
@@ -133,7 +134,7 @@ def held_out(fits: Fits) -> dict[str, pd.DataFrame]:
     data = dataset_of(fits)
     if not (data.margins or data.has_truth):
         return {}
-    return scorecard.held_out_views(scorecard.compare_checks(fits))
+    return scorecard.held_out_views(scorecard.compare_checks(fits, stored_refits(fits)))
 
 
 def scores(views: Mapping[str, pd.DataFrame]) -> Sheet:
@@ -154,7 +155,9 @@ def checks(views: Mapping[str, pd.DataFrame]) -> Sheet:
         **{**_GROUP, "truth": ("Known turnout", "share")},
         **{**_estimate("Median", "share", "q50"), "verdict": ("90% interval", "text")},
     }
-    return Sheet("Validation", "Turnout that the run was not given.", rows, columns)
+    return Sheet(
+        "Validation", "Turnout that the run was not given, or was refitted without.", rows, columns
+    )
 
 
 def convergence(fits: Fits) -> Sheet:

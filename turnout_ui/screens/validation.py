@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from turnout_core.analysis import scorecard
+from turnout_core.analysis import leave_out, scorecard
 from turnout_core.analysis.answers import CLAIMED
 from turnout_core.charts.validation import coverage_chart, crowded, hits_and_misses
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
+from turnout_ui import fits as fitting
 from turnout_ui import show, state, view
 from turnout_ui.text import escape, run_label
 
@@ -29,16 +30,29 @@ MISSES = "Dot: median. Thick bar: 50% interval. Thin line: 90% interval. Red: a 
 MANY = "A line for each group: its 90% interval, less the known value. Red: it misses zero."
 
 
+def refits(fits: Mapping[str, Fit]) -> leave_out.Refits:
+    """Each run without each of its official tables, as far as they are finished."""
+    specs = leave_out.refit_specs(fits)
+    names = {key: f"{key[0]}, without the results by {key[1]}" for key in specs}
+    named = {names[key]: spec for key, spec in specs.items()}
+    done = fitting.one_off(named, slot="leave out", together="Leaving out each table")
+    return {key: done[name] for key, name in names.items() if name in done}
+
+
 def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
-    checks = scorecard.compare_checks(fits) if data.margins or data.has_truth else None
+    checks = (
+        scorecard.compare_checks(fits, refits(fits)) if data.margins or data.has_truth else None
+    )
     if checks is None or not (views := scorecard.held_out_views(checks)):
+        if leave_out.refit_specs(fits):
+            return
         st.info(
             "Nothing is held out: these runs were given every official result there is. Bring "
             "official turnout by another column on the Data page, leave a margin out of a run on "
             "the Models page, or make an election with a known truth on the Simulation page."
         )
         return
-    about = "Turnout that a run was not given. A margin that it fitted is never scored."
+    about = "Turnout that a run was not given. One that had the table is refitted without it."
     chosen = view.choice("Held-out margin", list(views), key="margin", help=about, width=340)
     rows = views[chosen]
     name = "Truth" if data.has_truth else "Official result"
@@ -46,6 +60,10 @@ def held_out(data: Dataset, fits: Mapping[str, Fit]) -> None:
     for run in fits:
         if run not in set(rows["run"]):
             st.caption(f"**{escape(run)}** was given this margin, so it is not scored on it.")
+    for run in rows.loc[rows["refitted"], "run"].unique():
+        st.caption(
+            f"**{escape(run)}** had these results, and was refitted without them for this test."
+        )
     show.chart(
         hits_and_misses(rows, state.colours(), name=name),
         rows[["run", "table", "group", "population", "truth", *SUMMARY]].assign(
