@@ -12,18 +12,24 @@ if TYPE_CHECKING:
     from turnout_core.data.dataset import Dataset as Dataset
     from turnout_core.data.dataset import Margin as Margin
     from turnout_core.data.dataset import Survey as Survey
+    from turnout_core.data.elections import Elections as Elections
     from turnout_core.errors import TurnoutError as TurnoutError
+    from turnout_core.flows.fitting import fit_flows as fit_flows
+    from turnout_core.flows.result import Flows as Flows
     from turnout_core.inference.fitting import fit as fit
     from turnout_core.inference.result import Fit as Fit
     from turnout_core.inference.settings import Sampler as Sampler
     from turnout_core.models.priors import Priors as Priors
     from turnout_core.models.spec import ModelSpec as ModelSpec
     from turnout_core.reading import read_dataset as read_dataset
+    from turnout_core.reading.elections import read_elections as read_elections
 
 _HOMES = {
     "Areas": "data.dataset",
     "Dataset": "data.dataset",
+    "Elections": "data.elections",
     "Fit": "inference.result",
+    "Flows": "flows.result",
     "Margin": "data.dataset",
     "ModelSpec": "models.spec",
     "Priors": "models.priors",
@@ -31,8 +37,10 @@ _HOMES = {
     "Survey": "data.dataset",
     "TurnoutError": "errors",
     "fit": "inference.fitting",
+    "fit_flows": "flows.fitting",
     "load_dataset": "catalogue",
     "read_dataset": "reading",
+    "read_elections": "reading.elections",
 }
 __all__ = list(_HOMES)
 

@@ -7,6 +7,7 @@ import typer
 from turnout_core.cli.app import app_command
 from turnout_core.cli.data import data_app
 from turnout_core.cli.fit import fit_command
+from turnout_core.cli.flows import flows_command
 from turnout_core.cli.report import report_command
 from turnout_core.cli.study import study_command
 from turnout_core.errors import TurnoutError
@@ -20,6 +21,7 @@ cli = typer.Typer(
 cli.command("app")(app_command)
 cli.add_typer(data_app, name="data")
 cli.command("fit")(fit_command)
+cli.command("flows")(flows_command)
 cli.command("report")(report_command)
 cli.command("study")(study_command)
 

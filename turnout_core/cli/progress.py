@@ -1,5 +1,6 @@
 """Fitting with a progress bar on standard error."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -11,11 +12,17 @@ if TYPE_CHECKING:
 
 
 def fit_with_progress(data: "Dataset", spec: "ModelSpec", **options: Any) -> "Fit":
-    """`fit`, then its warnings. Where there is no terminal, each stage is one line."""
+    from turnout_core.inference.fitting import fit
+
+    return with_progress(spec.model, fit, data, spec, **options)
+
+
+def with_progress(name: str, run: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Any kind of fit, then its warnings. Where there is no terminal, each stage is one line."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from turnout_core.inference import fitting, settings
+    from turnout_core.inference import settings
 
     console = Console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
@@ -23,16 +30,16 @@ def fit_with_progress(data: "Dataset", spec: "ModelSpec", **options: Any) -> "Fi
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task(spec.model, total=1)
+        task = bar.add_task(name, total=1)
 
         def show(state: settings.Progress) -> None:
-            text = f"{spec.model}: {state.message}"
+            text = f"{name}: {state.message}"
             bar.update(task, completed=state.fraction, description=text)
             if not console.is_terminal and state.stage not in {*said, "done"}:
                 typer.echo(text, err=True)
             said.add(state.stage)
 
-        fit = fitting.fit(data, spec, progress=show, **options)
+        fit = run(*arguments, progress=show, **options)
     unconverged = [] if fit.diagnostics.converged else [fit.diagnostics.verdict]
     for warning in [*fit.diagnostics.warnings, *unconverged]:
         typer.echo(f"Warning: {warning}", err=True)

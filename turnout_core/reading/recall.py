@@ -28,7 +28,7 @@ def read_recall(
         else pd.Series(1.0, index=rows.index)
         for column in (
             next(iter(words.named(table.columns, "respondents")), None),
-            next((c for c in table.columns if words.mentions(c, "weight")), None),
+            next((c for c in table.numeric if "weight" in words.name_key(c)), None),
         )
     )
     before, after = (

@@ -1,0 +1,1 @@
+"""The flows model's density and its raking, in numba. Compiled only when flows are fitted."""
