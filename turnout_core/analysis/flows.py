@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from turnout_core.charts.style import run_colours
+from turnout_core.data.dataset import Dataset
 from turnout_core.data.elections import JOINED, LEFT
 from turnout_core.flows.result import Flows
 from turnout_core.reading import ballots
@@ -13,6 +15,12 @@ def options(flows: Flows) -> list[str]:
     sizes = sizes.groupby(level=0).max()
     rank = {"other": 1, "invalid": 2, "abstained": 3}
     return sorted(sizes.index, key=lambda name: (rank.get(ballots.kind(name), 0), -sizes[name]))
+
+
+def colours(flows: Flows, data: Dataset) -> dict[str, str]:
+    """The parties' colours. Whatever is no party has none."""
+    parties = [name for name in options(flows) if ballots.kind(name) == "party"]
+    return run_colours(parties, data.choices and data.choices.colours)
 
 
 def ordered(flows: Flows, of: str = "from") -> pd.DataFrame:

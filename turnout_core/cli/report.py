@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from turnout_core.cli.data_options import DataOptions, split_names, takes_data
-from turnout_core.cli.progress import fit_with_progress
+from turnout_core.cli.progress import fit_with_progress, with_progress
 from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def report_command(
 ) -> None:
     """Fit models and write a self-contained HTML report."""
     from turnout_core.analysis.leave_out import refit_specs
+    from turnout_core.flows.fitting import fit_flows
     from turnout_core.report.page import report_html
 
     if out.suffix.lower() not in (".html", ".htm"):  # a slip must not overwrite an input
@@ -40,7 +41,8 @@ def report_command(
     fits = {run.name: fit_with_progress(data, run.spec, seed=run.seed) for run in runs}
     for spec in refit_specs(fits).values():  # the report finds them in the store
         fit_with_progress(data, spec, seed=1)
-    html = report_html(fits, {run.name: run.colour for run in runs})
+    flows = data.elections and with_progress("Flows", fit_flows, data, seed=seed)
+    html = report_html(fits, {run.name: run.colour for run in runs}, flows=flows)
     try:
         out.write_text(html, encoding="utf-8")
     except OSError as error:

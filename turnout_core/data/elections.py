@@ -77,7 +77,7 @@ class Elections:
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> "Elections":
         """The reverse of `to_plain`."""
-        tables = {name: pd.DataFrame(**plain[name]) for name in _TABLES if name in plain}
+        tables = {name: pd.DataFrame(**plain[name]) for name in _TABLES if plain.get(name)}
         return cls(**tables, notes=tuple(plain["notes"]))
 
 

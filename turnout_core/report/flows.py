@@ -1,28 +1,25 @@
 """Flows in the report, in the workbook and as NetCDF."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
 from turnout_core.analysis import flows as analysis
 from turnout_core.charts.flows import flow_matrix, sankey
+from turnout_core.data.dataset import Dataset
 from turnout_core.flows.result import Flows
 from turnout_core.report.tables import Columns, Sheet
-
-_ENDS: Columns = {"q05": ("Low (5%)", "count"), "q95": ("High (95%)", "count")}
 
 
 def _caveats(flows: Flows) -> str:
     return " ".join([flows.diagnostics.verdict, *flows.diagnostics.warnings, *flows.notes])
 
 
-def flow_blocks(flows: Flows, colours: Mapping[str, str]) -> list[str | go.Figure | Sheet]:
+def flow_blocks(flows: Flows, data: Dataset) -> list[str | go.Figure | Sheet]:
     table = analysis.ordered(flows)
     return [
         f"{analysis.largest_move(flows)} {_caveats(flows)}".strip(),
-        sankey(table, colours),
+        sankey(table, analysis.colours(flows, data)),
         "Where each earlier option's people went, in per cent, with 90% intervals.",
         flow_matrix(table),
     ]
@@ -44,12 +41,12 @@ def flow_sheets(flows: Flows) -> list[Sheet]:
         "gained": ("Gained", "count"),
         "lost": ("Lost", "count"),
         "mean": ("Net gain", "count"),
+        "q05": ("Low (5%)", "count"),
+        "q95": ("High (95%)", "count"),
     }
     return [
         Sheet("Flows", _caveats(flows), analysis.ordered(flows), columns),
-        Sheet(
-            "Gains and losses", "People, between two elections.", pd.concat(exchanges), net | _ENDS
-        ),
+        Sheet("Gains and losses", "People, between two elections.", pd.concat(exchanges), net),
     ]
 
 

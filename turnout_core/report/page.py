@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from turnout_core.analysis import advice, headline
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.charts.style import run_colours
+from turnout_core.flows.result import Flows
 from turnout_core.report import findings, sections, tables
 from turnout_core.report.tables import Fits, Kind, Sheet
 
@@ -19,8 +20,10 @@ _FORMS = {"share": ".1%", "count": ",.0f", "number": ".3f", "whole": ".0f"}
 _FONT = {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "color": "#1c2330"}
 
 
-def report_html(fits: Fits, colours: Mapping[str, str] | None = None) -> str:
-    """The report on one or more fits of one dataset, by run name."""
+def report_html(
+    fits: Fits, colours: Mapping[str, str] | None = None, *, flows: Flows | None = None
+) -> str:
+    """The report on one or more fits of one dataset, by run name, and on its `flows`."""
     data, colours = tables.dataset_of(fits), run_colours(fits, colours)
     fits = advice.lead_first(fits)
     environment = jinja2.Environment(
@@ -40,7 +43,7 @@ def report_html(fits: Fits, colours: Mapping[str, str] | None = None) -> str:
         findings=findings.findings(fits),
         sections=[
             (section.title, [_block(block) for block in section.blocks])
-            for section in sections.sections(fits, colours)
+            for section in sections.sections(fits, colours, flows)
         ],
         width=sections.WIDTH,
         plotly=get_plotlyjs(),

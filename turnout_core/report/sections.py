@@ -15,9 +15,11 @@ from turnout_core.charts.groups import ranking_chart
 from turnout_core.charts.intervals import intervals
 from turnout_core.charts.maps import choropleth
 from turnout_core.charts.validation import hits_and_misses
+from turnout_core.flows.result import Flows
 from turnout_core.inference.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS
 from turnout_core.maps.tiles import tile_map
 from turnout_core.report import findings, tables
+from turnout_core.report.flows import flow_blocks
 from turnout_core.report.tables import Columns, Fits, Sheet
 
 #: Figures are as wide as the text of an A4 page, in pixels, and no taller than one.
@@ -38,11 +40,12 @@ class Section:
     blocks: list[Block]
 
 
-def sections(fits: Fits, colours: Colours) -> list[Section]:
+def sections(fits: Fits, colours: Colours, flows: Flows | None = None) -> list[Section]:
     data = tables.dataset_of(fits)
     found = [
         *(_turnout(fits, column, colours) for column in data.dimensions),
         _stayed_home(fits, colours),
+        Section("Flows between two elections", flow_blocks(flows, data) if flows else []),
         _comparison(fits),
         _validation(fits, colours),
         _convergence(fits),

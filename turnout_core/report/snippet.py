@@ -12,6 +12,7 @@ from turnout_core.runs import Run
 from turnout_core.workspace.contents import SUFFIX, Workspace
 
 WORKSPACE_FILE = f"workspace{SUFFIX}"
+_FLOWS = ("", "flows = tc.fit_flows(data, seed=1)", "print(flows.table().to_string(index=False))")
 
 
 def python_snippet(workspace: Workspace) -> str:
@@ -38,6 +39,7 @@ def python_snippet(workspace: Workspace) -> str:
             "    print(name, fit.diagnostics.verdict)",
             "    for column in data.dimensions:",
             "        print(fit.margin(column).to_string(index=False))",
+            *(_FLOWS if workspace.data.elections else ()),
             "",
         ]
     )
@@ -74,7 +76,8 @@ def _is_built_in(data: Dataset) -> bool:
 
 def _defaults(data: Dataset) -> tuple[Any, ...]:
     """What a spec leaves to the dataset, and its fingerprint leaves out."""
-    return data.dimensions, [margin.fitted for margin in data.margins]
+    fitted = [margin.fitted for margin in data.margins]
+    return data.dimensions, fitted, data.elections and data.elections.fingerprint
 
 
 def _options(run: Run) -> dict[str, Any]:

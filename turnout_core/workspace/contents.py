@@ -8,6 +8,7 @@ from typing import Any
 
 from turnout_core import paths
 from turnout_core.data.dataset import Dataset
+from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
 from turnout_core.runs import Run
 
@@ -15,7 +16,7 @@ from turnout_core.runs import Run
 FORMAT = 2
 KIND = "turnout-lab workspace"
 SUFFIX = ".turnout"
-MANIFEST, DATASET = "workspace.json", "dataset.json"
+MANIFEST, DATASET, FLOWS = "workspace.json", "dataset.json", "flows.npz"
 #: The whole file, packed or unpacked; then each of its JSON members.
 MAX_MEGABYTES = 200
 MEMBER_MEGABYTES = {MANIFEST: 4, DATASET: 40}
@@ -29,6 +30,7 @@ class Workspace:
     runs: tuple[Run, ...]
     fits: Mapping[str, Fit] = field(default_factory=dict)
     recipe: Mapping[str, Any] | None = None
+    flows: Flows | None = None
 
 
 def fit_member(position: int) -> str:

@@ -14,6 +14,7 @@ from pydantic import Field
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
+from turnout_core.flows.storage import flows_from_bytes
 from turnout_core.inference.result import Fit
 from turnout_core.inference.serialise import fit_from_bytes
 from turnout_core.reading import limits
@@ -89,6 +90,20 @@ class _Choices(Value):
     truth: _Votes | None
 
 
+class _Counts(Value):
+    index: list[str]
+    columns: list[str] = Field(max_length=100)
+    data: list[list[float]]
+
+
+class _Elections(Value):
+    before: _Counts
+    after: _Counts
+    poll: _Counts | None = None
+    truth: _Counts | None = None
+    notes: list[str]
+
+
 class _Dataset(Value):
     """The types of `Dataset.to_plain`. `Dataset` itself checks the numbers and categories."""
 
@@ -108,6 +123,7 @@ class _Dataset(Value):
     areas: _Areas | None = None
     earlier: list[_Margin] = Field(default=[], max_length=200)
     choices: _Choices | None = None
+    elections: _Elections | None = None
 
 
 def open_workspace(file: str | os.PathLike[str] | bytes, source: str = "workspace") -> Workspace:
@@ -171,7 +187,10 @@ def _read(archive: zipfile.ZipFile) -> Workspace:
         if manifest.fitted[position]
     }
     runs = tuple(_as_fitted(run, fits[run.name]) if run.name in fits else run for run in runs)
-    return Workspace(data, runs, fits, manifest.recipe)
+    flows = None
+    if data.elections and contents.FLOWS in archive.namelist():
+        flows = flows_from_bytes(_member(archive, contents.FLOWS), data.elections)
+    return Workspace(data, runs, fits, manifest.recipe, flows)
 
 
 def _without_absent_parts(plain: dict[str, Any]) -> dict[str, Any]:
