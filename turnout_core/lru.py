@@ -13,10 +13,12 @@ _caches: "weakref.WeakSet[SizedCache[Any]]" = weakref.WeakSet()
 class SizedCache(Generic[T]):
     """Sizes are in any one unit. The newest entry always stays, even if it alone is too large.
 
-    `spare=False` marks a record that cannot be worked out again, which `halve_all` leaves alone.
+    `spare=False` marks a record that cannot be worked out again, which is never swept.
+    `derived=False` marks one that is slow to work out, and has its own way to forget a dataset.
     """
 
-    def __init__(self, limit: int, *, spare: bool = True) -> None:
+    def __init__(self, limit: int, *, spare: bool = True, derived: bool = True) -> None:
+        self.derived = derived
         if spare:
             _caches.add(self)
         self._limit = limit
@@ -63,3 +65,10 @@ def halve_all() -> None:
     """Drop the older half of every cache, when memory is short."""
     for cache in list(_caches):
         cache.halve()
+
+
+def clear_derived() -> None:
+    """Empty every cache of tables that follow from fits, since a removed dataset's may be there."""
+    for cache in list(_caches):
+        if cache.derived:
+            cache.discard_where(lambda _: True)

@@ -25,6 +25,10 @@ def arrive() -> None:
     """Settle the current dataset, runs and view: from the address, or as this browser left them."""
     tab, context = visitor.tab(), get_script_run_ctx()
     if not tab.current:
+        for problem in visitor.recall():
+            page.notify(problem)
+    state.drop_removed()
+    if not tab.current:
         try:
             state.switch_dataset(tab.browser.current or catalogue.default_dataset_name())
         except TurnoutError as error:
@@ -38,6 +42,7 @@ def arrive() -> None:
     link.write()
     with st.sidebar, st.container(key="unseen"):
         visitor.remember()
+    _save()  # before the page says that a dataset is here
 
 
 def sidebar() -> None:
@@ -77,6 +82,12 @@ def run(current: st.Page) -> None:
     with page.guard():
         current.run()
     link.write()
+    _save()
+
+
+def _save() -> None:
+    for problem in visitor.save():
+        page.notify(problem)
 
 
 def _show(name: str, shown: bool) -> None:

@@ -8,11 +8,12 @@ import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from turnout_core import catalogue
+from turnout_core import catalogue, memory
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError, SpecError
 from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import MAX_RUNS, Run, default_name, free_colour, free_name, opening_runs
+from turnout_ui import forgetting
 from turnout_ui.visitor import OWN_PREFIX, Desk, tab
 
 MAX_OWN_DATASETS = 12
@@ -53,10 +54,9 @@ def switch_dataset(dataset_id: str) -> None:
         if dataset_id.startswith(OWN_PREFIX):
             raise DataError(
                 "That dataset is not here. Your own data stays in the browser that brought it, "
-                "until the server restarts; links do not carry it."
+                "and links do not carry it. It may also have been removed, or not kept."
             )
-        data = catalogue.load_dataset(dataset_id)
-        mine = Desk(dataset_id, data, opening_runs(data))
+        mine = Desk.opening(dataset_id, catalogue.load_dataset(dataset_id))
     _sit_at(mine)
 
 
@@ -74,18 +74,32 @@ def use_dataset(
         raise DataError(
             f"You have {len(own)} datasets of your own, the limit. Remove one on the Data page."
         )
+    memory.require()
     if runs is None:
         runs = [run for run in (old.runs if old else ()) if run.suits(data)] or opening_runs(data)
     dataset_id = old.id if old else OWN_PREFIX + secrets.token_hex(4)
-    _sit_at(Desk(dataset_id, data, _distinct(runs), recipe))
+    replaced = tuple(dict.fromkeys([*old.replaced, old.data.fingerprint])) if old else ()
+    _sit_at(Desk(dataset_id, data, _distinct(runs), recipe, replaced=replaced))
 
 
 def remove_dataset(dataset_id: str) -> None:
+    """Forget one of the visitor's own datasets: in memory, on disk, and its fits too."""
     this = tab()
     if this.current == dataset_id:
         switch_dataset(catalogue.default_dataset_name())
     this.desks.pop(dataset_id, None)
-    this.browser.desks.pop(dataset_id, None)
+    if removed := this.browser.desks.get(dataset_id):
+        forgetting.forget(this.browser, removed)
+
+
+def drop_removed() -> None:
+    """Let go of the datasets that another tab has removed."""
+    this = tab()
+    for gone in [name for name in this.desks if name not in this.browser.desks]:
+        del this.desks[gone]
+        this.current = "" if this.current == gone else this.current
+    if this.browser.current not in this.browser.desks:
+        this.browser.current = ""
 
 
 def _sit_at(chosen: Desk) -> None:

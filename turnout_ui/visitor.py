@@ -1,73 +1,32 @@
 """Whose datasets and runs these are.
 
 Streamlit forgets a session on reload, so the server remembers each browser by a random cookie. The
-cookie is never part of a link. Nothing here is written to disk.
+cookie is never part of a link. `kept` carries all this over a restart, if the host allows.
 """
 
 import re
 import secrets
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
 from threading import Lock
-from typing import Any
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.inference.result import Fit
-from turnout_core.runs import Run
+from turnout_ui import kept
+from turnout_ui.desks import OWN_PREFIX as OWN_PREFIX
+from turnout_ui.desks import Browser as Browser
+from turnout_ui.desks import Desk as Desk
+from turnout_ui.desks import Tab as Tab
 
 COOKIE = "turnout_visitor"
 KEPT_SECONDS = 24 * 3600
+#: A half-done upload holds whole files, and so goes sooner.
+UPLOAD_SECONDS = 3600
 MAX_BROWSERS = 1000
-OWN_PREFIX = "own-"
-
-
-@dataclass
-class Desk:
-    """One dataset with its runs and view controls. `id` is a built-in name, or random.
-
-    `fits` came from a workspace file, which anyone can forge, so they stay on this desk and out of
-    the shared queue and store. `boundaries` is the Map page's uploaded file.
-    """
-
-    id: str
-    data: Dataset
-    runs: tuple[Run, ...]
-    recipe: Mapping[str, Any] | None = None
-    view: dict[str, list[str]] = field(default_factory=dict)
-    fits: tuple[Fit, ...] = ()
-    boundaries: Any = None
-
-    @property
-    def own(self) -> bool:
-        return self.id.startswith(OWN_PREFIX)
-
-    def copy(self) -> "Desk":
-        return replace(self, view=dict(self.view))
-
-
-@dataclass
-class Browser:
-    """What outlives a reload: each desk as the last tab to use it left it."""
-
-    token: str
-    desks: dict[str, Desk] = field(default_factory=dict)
-    current: str = ""
-    seen: float = field(default_factory=time.monotonic)
-
-
-@dataclass
-class Tab:
-    """One Streamlit session. It has its own desks, so that two tabs can show different things."""
-
-    browser: Browser
-    desks: dict[str, Desk] = field(default_factory=dict)
-    current: str = ""
-
+_UPLOAD = "_upload"
 
 _browsers: dict[str, Browser] = {}
 _lock = Lock()
@@ -81,6 +40,39 @@ def tab() -> Tab:
     return st.session_state["_tab"]
 
 
+def browsers() -> list[Browser]:
+    with _lock:
+        return list(_browsers.values())
+
+
+def recall() -> list[str]:
+    """Give a new tab what its browser left. Returns a message for whatever is lost."""
+    browser = tab().browser
+    if browser.upload is not None:
+        st.session_state.setdefault(_UPLOAD, browser.upload)
+    with browser.lock:
+        if browser.restored:
+            return []
+        kept.expire()
+        problems, browser.restored = kept.restore(browser), True
+        return problems
+
+
+def save() -> list[str]:
+    """Keep what this tab has changed. Returns a message for whatever cannot be kept."""
+    browser = tab().browser
+    browser.upload = st.session_state.get(_UPLOAD, browser.upload)
+    return kept.save(browser)
+
+
+def drop_upload_of(data: Dataset) -> None:
+    """Empty the upload form, if it holds the files of this dataset."""
+    browser = tab().browser
+    if getattr(browser.upload, "made", lambda _: False)(data):
+        browser.upload = None
+        st.session_state.pop(_UPLOAD, None)
+
+
 def presence() -> Callable[[], bool]:
     """A check, for any thread, of whether this tab is still open."""
     context = get_script_run_ctx()
@@ -91,18 +83,19 @@ def presence() -> Callable[[], bool]:
 
 
 def remember() -> None:
-    """Keep this browser's state for another day, and give it the cookie if it has none."""
+    """Keep this browser's state for another day, and give it the cookie, or renew that."""
     browser = tab().browser
     browser.seen = time.monotonic()
     with _lock:
         _browsers.pop(browser.token, None)
         _browsers[browser.token] = browser
         for token, oldest in list(_browsers.items()):
+            if browser.seen - oldest.seen > UPLOAD_SECONDS:
+                oldest.upload = None
             if len(_browsers) > MAX_BROWSERS or browser.seen - oldest.seen > KEPT_SECONDS:
                 del _browsers[token]
-    if _cookie() != browser.token:
-        cookie = f"{COOKIE}={browser.token}; path=/; max-age={30 * KEPT_SECONDS}; SameSite=Lax"
-        st.html(f'<script>document.cookie = "{cookie}"</script>', unsafe_allow_javascript=True)
+    cookie = f"{COOKIE}={browser.token}; path=/; max-age={kept.KEPT_DAYS * 86400}; SameSite=Lax"
+    st.html(f'<script>document.cookie = "{cookie}"</script>', unsafe_allow_javascript=True)
 
 
 def _cookie() -> str | None:

@@ -47,7 +47,7 @@ class FitQueue:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._fit, self._stored, self._places, self._clock = fit, stored, places, clock
-        self._finished: SizedCache[tuple[Any, str]] = SizedCache(memory)
+        self._finished: SizedCache[tuple[Any, str]] = SizedCache(memory, derived=False)
         self._errors: SizedCache[str] = SizedCache(_REMEMBERED, spare=False)
         self._cancelled: SizedCache[bool] = SizedCache(_REMEMBERED, spare=False)
         self._seconds: SizedCache[float] = SizedCache(_REMEMBERED, spare=False)

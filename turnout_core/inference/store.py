@@ -1,15 +1,17 @@
 """Finished fits on disk, named by content. Losing the folder costs only time."""
 
 import contextlib
-import os
-import tempfile
+import json
 import time
-from collections.abc import Callable, Iterator
+import zipfile
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 import filelock
+import numpy as np
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.disk import write_whole
 from turnout_core.errors import DataError
 from turnout_core.inference.result import Fit
 from turnout_core.inference.serialise import FIT_FORMAT, fit_from_bytes, fit_to_bytes
@@ -45,14 +47,7 @@ class FitStore:
     def put(self, fit: Fit) -> None:
         """Write the fit whole or not at all. Raises `OSError` if the folder cannot be written."""
         path = self._path(fit.key)
-        self.folder.mkdir(parents=True, exist_ok=True)
-        handle, partial = tempfile.mkstemp(dir=self.folder, suffix=".partial")
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(fit_to_bytes(fit))
-            os.replace(partial, path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
+        write_whole(path, fit_to_bytes(fit))
         self._trim(keep=path)
 
     def _trim(self, keep: Path) -> None:
@@ -88,3 +83,13 @@ class FitStore:
             yield
         finally:
             lock.release()
+
+
+def forget_stored(fingerprints: Collection[str]) -> None:
+    """Delete the stored results, of every kind, that were fitted to these datasets."""
+    for path in cache_dir().glob("*-v*/*.npz") if fingerprints else ():
+        with contextlib.suppress(OSError, ValueError, LookupError, EOFError, zipfile.BadZipFile):
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                fitted_to = json.loads(archive["header"].tobytes())["data"]
+            if isinstance(fitted_to, str) and fitted_to in fingerprints:
+                path.unlink()

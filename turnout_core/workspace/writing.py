@@ -3,14 +3,16 @@
 import io
 import json
 import zipfile
-from functools import lru_cache
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
 from turnout_core.inference.serialise import fit_to_bytes
+from turnout_core.lru import SizedCache
 from turnout_core.reading.limits import MEGABYTE
 from turnout_core.workspace import contents
 from turnout_core.workspace.contents import Workspace
+
+_sizes: SizedCache[float] = SizedCache(100)
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
@@ -58,6 +60,6 @@ def _dataset_json(data: Dataset) -> bytes:
     return json.dumps(data.to_plain(), default=dict, separators=(",", ":")).encode()
 
 
-@lru_cache(maxsize=4)
 def _dataset_megabytes(data: Dataset) -> float:
-    return len(_dataset_json(data)) / MEGABYTE
+    known = _sizes.get(data.fingerprint)
+    return known or _sizes.put(data.fingerprint, len(_dataset_json(data)) / MEGABYTE)

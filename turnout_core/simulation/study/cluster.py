@@ -9,24 +9,15 @@ from typing import Any
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import TurnoutError
+from turnout_core.inference.cluster import connect
 from turnout_core.simulation.study.tasks import Task, perform
 from turnout_core.simulation.study.workers import Outcomes
-
-CONNECT_SECONDS = 10
 
 
 def on_cluster(census: Dataset, tasks: Mapping[str, Task], address: str) -> Outcomes:
     """Each task's key and outcome, as they finish."""
-    try:
-        import distributed
-    except ImportError:
-        raise TurnoutError(
-            "--scheduler needs Dask: install it with pip install 'turnout-lab[cluster]'."
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise TurnoutError(f"No Dask scheduler answers at {address}: {error}") from None
+    client = connect(address)
+    import distributed
 
     with client:
         # A task, not scattered data, so that the cluster can remake it when a worker dies.

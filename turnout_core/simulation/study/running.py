@@ -13,7 +13,7 @@ from turnout_core.simulation.study.cluster import on_cluster
 from turnout_core.simulation.study.columns import OUTCOME
 from turnout_core.simulation.study.plan import Study
 from turnout_core.simulation.study.results import ResultsFile
-from turnout_core.simulation.study.tasks import IDENTITY, planned
+from turnout_core.simulation.study.tasks import IDENTITY, census_alone, planned
 from turnout_core.simulation.study.workers import in_this_process, on_local_cores
 
 #: Called with the fits done, the fits to do in all, and the row just finished.
@@ -34,7 +34,7 @@ def run_study(
     `workers` is the number of local processes, or 0 to fit in this one. `out` may hold other
     studies too; their rows stay, and fits that they share with this one are not repeated.
     """
-    file = ResultsFile(Path(out))
+    file, census = ResultsFile(Path(out)), census_alone(census)
     plan, tasks = planned(study, census)
     with file.writing():
         have = file.read()

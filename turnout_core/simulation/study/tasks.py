@@ -32,6 +32,12 @@ class Task(Value):
     sampler: Sampler
 
 
+def census_alone(data: Dataset) -> Dataset:
+    """What a simulation needs of a dataset. Its polls stay behind."""
+    about = ("name", "population", "margins", "dimensions", "title", "labels", "ordered", "credits")
+    return Dataset(**{name: getattr(data, name) for name in about})
+
+
 def planned(study: Study, census: Dataset) -> tuple[pd.DataFrame, dict[str, Task]]:
     """The rows that a study will have, and the task of each row's `key`.
 

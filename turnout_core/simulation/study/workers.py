@@ -14,7 +14,7 @@ import threading
 from collections.abc import Generator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.simulation.study.tasks import Task, perform
@@ -27,11 +27,14 @@ def start_module(module: str, **options: Any) -> "subprocess.Popen[str]":
     found = [str(Path(__file__).resolve().parents[3]), os.environ.get("PYTHONPATH")]
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, found)),
+        "PYTHONIOENCODING": "utf-8",
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
     command = [sys.executable, "-P", "-m", module]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, text=True, env=environment, **options)
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, encoding="utf-8", env=environment, **options
+    )
 
 
 def stop(process: "subprocess.Popen[str]") -> int:
@@ -95,8 +98,13 @@ class _Worker:
             stop(process)
 
 
-def lines_until_closed(source: IO[str]) -> "queue.SimpleQueue[str]":
-    """The lines of a pipe from the parent. The process ends, mid-fit or not, when it closes."""
+def lines_until_closed() -> "queue.SimpleQueue[str]":
+    """The lines of the parent's pipe. The process ends, mid-fit or not, when it closes."""
+    # Native modules look at standard input as they load, and on Windows hang if a thread is
+    # reading it (numpy issue 24290). So the pipe moves to a descriptor of its own.
+    source = os.fdopen(os.dup(0), encoding="utf-8")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -112,7 +120,7 @@ def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a library prints must not reach the replies
-    lines = lines_until_closed(sys.stdin)
+    lines = lines_until_closed()
     census = Dataset.from_plain(json.loads(lines.get()))
     while True:
         outcome = perform(census, Task(**json.loads(lines.get())))
