@@ -1,88 +1,150 @@
-"""A class opens the app at once; then the server is killed in the middle of a fit.
+"""A class on one server: everyone moves a different prior while one runs Student-t selection.
 
-    python -m benchmarks.classroom --visitors 20
+    python -m benchmarks.classroom --visitors 30
 
-It exits 1 unless the class causes two fits, nobody sees an error, and the finished fits survive.
+All open the Priors page at once, on an empty fit store. Then each moves a slider, at a random
+moment within `--spread` seconds. A wait runs from that move to a page with its answer, as a preview
+or an exact fit. It exits 1 if anyone sees an error, or the memory passes the limit.
 """
 
 import argparse
 import json
 import os
+import random
+import secrets
 import sys
 import tempfile
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 from urllib.parse import urlencode
 
 import psutil
-from playwright.sync_api import Browser, sync_playwright
 
-from tests.live import Server, Visitor, chromium_path
+from benchmarks.stopwatch import Stopwatch
+from benchmarks.wire import Tab
+from tests.live import Server
 from turnout_core import paths
 from turnout_core.kernel import entry
 
+#: Sliders of the Priors page, and the range that the class spreads over.
+SLIDERS = {
+    "prior-rho-own-0": (-0.2, 0.7),
+    "prior-overreporting-skewed-0": (1.0, 12.0),
+    "prior-selection_intercept-own-0": (3.0, 30.0),
+}
+SLOW = {"model": "FS", "interactions": "all", "selection_errors": "student-t"}
+
 
 class Outcome(NamedTuple):
-    fits: int
-    charts: int  # visitors who see both runs drawn
+    opening: list[float]
+    waits: dict[str, list[float]]
+    slow_fits: int  # that ended meanwhile; each was followed by another
     errors: list[str]
-    seconds: float
-    memory: int
-    refits: int  # after the kill and a restart
+    peak_bytes: int
 
 
-def _sees_both_runs(visitor: Visitor) -> bool:
-    legend = visitor.page.locator(".legendtext")
-    legend.first.wait_for()
-    return all(any(run in text for text in legend.all_text_contents()) for run in ("PM", "FS"))
+def moves(size: int) -> list[tuple[str, float]]:
+    steps = -(-size // len(SLIDERS))
+    return [
+        (slider, round(low + (high - low) * (step + 0.5) / steps, 2))
+        for step in range(steps)
+        for slider, (low, high) in SLIDERS.items()
+    ][:size]
 
 
-def hold_class(browser: Browser, folder: Path, environment: dict[str, str], size: int) -> Outcome:
-    environment = environment | {"TURNOUT_CACHE_DIR": str(folder / "cache")}
-    with Server(folder, environment) as server:
-        visitors = [Visitor(browser, server) for _ in range(size)]
-        started = time.perf_counter()
-        for visitor in visitors:
-            visitor.page.goto(server.url, wait_until="commit")
-        charts = sum(_sees_both_runs(visitor.settle()) for visitor in visitors)
-        seconds, memory = time.perf_counter() - started, psutil.Process(server.process.pid)
-        errors = [problem for visitor in visitors for problem in visitor.problems]
-        errors += [line for line in server.log.splitlines() if "Traceback" in line]
-        fits, used = server.log.count("Fitted "), memory.memory_info().rss
-        for visitor in visitors[1:]:
-            visitor.context.close()
-        slow = {"model": "FS", "interactions": "all", "selection_errors": "student-t"}
-        visitors[0].page.goto(f"{server.url}/?{urlencode({'run': json.dumps(slow)})}")
-        visitors[0].page.get_by_text("Sampling").wait_for()
-    visitors[0].context.close()  # leaving the block above sent SIGKILL
+def hold_class(server: Server, size: int, spread: float) -> Outcome:
+    waits: dict[str, list[float]] = {"Preview": [], "Exact fit": []}
+    tabs = [Tab(server, secrets.token_hex(16)) for _ in range(size)]
+    errors, peak, slow_fits = list[str](), 0, 0
+    started, over = threading.Event(), threading.Event()
 
-    with Server(folder, environment) as server:
-        visitor = Visitor(browser, server).open()
-        if not _sees_both_runs(visitor):
-            errors.append("the runs are missing after the restart")
-        visitor.context.close()
-        return Outcome(fits, charts, errors, seconds, used, server.log.count("Fitted "))
+    def watch_memory() -> None:
+        nonlocal peak
+        while not over.wait(0.1):
+            peak = max(peak, psutil.Process(server.process.pid).memory_info().rss)
+
+    def run_slow_fit(seed: int) -> bool:
+        with Tab(server, secrets.token_hex(16)) as tab:
+            tab.open(query=urlencode({"run": json.dumps(SLOW | {"seed": seed})}))
+            started.set()
+            tab.wait(lambda: over.is_set() or not tab.busy)
+            errors.extend(tab.problems)
+            return not tab.busy
+
+    def run_slow_fits() -> None:
+        nonlocal slow_fits
+        while not over.is_set():
+            slow_fits += run_slow_fit(slow_fits + 1)
+
+    def arrive(tab: Tab) -> float:
+        watch = Stopwatch()
+        tab.__enter__().open("priors").wait()
+        return watch.seconds
+
+    def move(tab: Tab, slider: str, value: float) -> None:
+        time.sleep(random.Random(f"{slider}{value}").uniform(0, spread))
+        watch = Stopwatch()
+        tab.slide(slider, value).wait()
+        if answers := [kind for kind in waits if f"badge[{kind}]" in tab.text]:
+            waits[answers[0]].append(watch.seconds)
+        else:
+            errors.append(f"no answer to {slider} = {value}")
+
+    with ThreadPoolExecutor(size + 2) as pool:
+        background = [pool.submit(watch_memory)]
+        try:
+            opening = list(pool.map(arrive, tabs))
+            background.append(pool.submit(run_slow_fits))
+            started.wait(120)
+            list(pool.map(move, tabs, *zip(*moves(size), strict=True)))
+        finally:
+            over.set()
+            for tab in tabs:
+                tab.__exit__()
+        for task in background:
+            task.result()
+    errors += [problem for tab in tabs for problem in tab.problems]
+    errors += [line for line in server.log.splitlines() if "Traceback" in line]
+    return Outcome(opening, waits, slow_fits, errors, peak)
+
+
+def own_server(folder: Path, **more: str) -> Server:
+    """On an empty cache, but with the kernel compiled and the datasets that are downloaded."""
+    usual = {
+        "TURNOUT_DATA_DIR": os.environ.get("TURNOUT_DATA_DIR", str(paths.cache_dir() / "datasets")),
+        "TURNOUT_CACHE_DIR": str(folder / "cache"),
+    }
+    return Server(folder, usual | more)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--visitors", type=int, default=20)
-    size = parser.parse_args().visitors
+    parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--spread", type=float, default=10.0)
+    parser.add_argument("--memory-mb", type=int, default=2000)
+    options = parser.parse_args()
     entry.load()
-    data = os.environ.get("TURNOUT_DATA_DIR", str(paths.cache_dir() / "datasets"))
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path())
-        outcome = hold_class(browser, Path(folder), {"TURNOUT_DATA_DIR": data}, size)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        own_server(Path(folder), TURNOUT_MEMORY_MB=str(options.memory_mb)) as server,
+    ):
+        outcome = hold_class(server, options.visitors, options.spread)
+    every = [wait for waits in outcome.waits.values() for wait in waits]
+    print("| Wait | Visitors | Median | Worst |\n|---|---|---|---|")
+    for name, waits in {"Opening": outcome.opening, "Any move": every, **outcome.waits}.items():
+        if waits:
+            print(f"| {name} | {len(waits)} | {median(waits):.1f} s | {max(waits):.1f} s |")
     print(
-        f"{size} visitors: {outcome.fits} fits, {outcome.charts} with both runs on screen after "
-        f"{outcome.seconds:.0f} s, {len(outcome.errors)} errors, "
-        f"server {outcome.memory / 1e9:.2f} GB.\n"
-        f"Killed mid-fit and restarted: {outcome.refits} refits.",
+        f"\nErrors: {len(outcome.errors)}. Student-t fits ended meanwhile: {outcome.slow_fits}. "
+        f"Peak memory: {outcome.peak_bytes / 1e6:,.0f} MB of {options.memory_mb:,}.",
         *outcome.errors,
         sep="\n",
     )
-    return int((outcome.fits, outcome.charts, outcome.errors, outcome.refits) != (2, size, [], 0))
+    return int(bool(outcome.errors) or outcome.peak_bytes > options.memory_mb * 1e6)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from turnout_core.errors import DataError, SpecError
 from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import MAX_RUNS, Run, default_name, free_colour, free_name, opening_runs
 from turnout_ui import forgetting
-from turnout_ui.visitor import OWN_PREFIX, Desk, tab
+from turnout_ui.visitor import OWN_PREFIX, Desk, drop_old_controls, tab
 
 MAX_OWN_DATASETS = 12
 
@@ -87,9 +87,9 @@ def remove_dataset(dataset_id: str) -> None:
     this = tab()
     if this.current == dataset_id:
         switch_dataset(catalogue.default_dataset_name())
-    this.desks.pop(dataset_id, None)
     if removed := this.browser.desks.get(dataset_id):
         forgetting.forget(this.browser, removed)
+    drop_removed()
 
 
 def drop_removed() -> None:
@@ -98,6 +98,7 @@ def drop_removed() -> None:
     for gone in [name for name in this.desks if name not in this.browser.desks]:
         del this.desks[gone]
         this.current = "" if this.current == gone else this.current
+        drop_old_controls()
     if this.browser.current not in this.browser.desks:
         this.browser.current = ""
 

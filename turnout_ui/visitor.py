@@ -73,6 +73,14 @@ def drop_upload_of(data: Dataset) -> None:
         st.session_state.pop(_UPLOAD, None)
 
 
+def drop_old_controls() -> None:
+    """Streamlit keeps the callback of every control ever drawn, and with it the dataset."""
+    if (context := get_script_run_ctx()) is not None:
+        widgets = context.session_state._state._new_widget_state
+        for gone in widgets.widget_metadata.keys() - widgets.states.keys():
+            del widgets.widget_metadata[gone]
+
+
 def presence() -> Callable[[], bool]:
     """A check, for any thread, of whether this tab is still open."""
     context = get_script_run_ctx()

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import sys
 
 import pytest
 from streamlit import config
@@ -97,6 +98,8 @@ def open_app(mirror, monkeypatch):
     `browser=other.tab.browser` is a reload or a second tab. Downloads reach only `mirror`.
     """
     monkeypatch.setenv("TURNOUT_DATA_URL", mirror.url)
+    # Streamlit leaves the page as `__main__`, which a later test's child process would run.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     config.set_option("client.showErrorDetails", "full")
     # AppTest makes every run a cold start, whose extra rerun would swallow button clicks.
     cold_start = PagesManager.__init__

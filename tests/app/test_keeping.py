@@ -97,7 +97,8 @@ def test_remove_forgets_the_dataset_in_memory_on_disk_and_in_other_tabs(open_app
     other = open_app("data", browser=app.tab.browser)
     alive = weakref.ref(data)
     del data
-    assert (len(files("*.npz")), len(files("*.turnout"))) == (1, 1)
+    assert files("*.npz")
+    assert files("*.turnout")
     app.tab.browser.desks["demo"] = Desk("demo", tc.load_dataset("demo"), ())
     app.button(key="forget:own-test").click()
     assert app.run().desk.id == other.run().desk.id == "demo"

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 import turnout_core as tc
-from turnout_core.simulation import Scenario
-from turnout_core.simulation.study import tasks
+from turnout_core.simulation import Scenario, simulate
+from turnout_core.simulation.study import running, tasks
 from turnout_core.simulation.study.background import BackgroundStudy
 from turnout_core.simulation.study.plan import Study, sweep
 from turnout_core.simulation.study.results import ResultsFile, parse_results, results_bytes
@@ -192,3 +192,26 @@ def test_a_background_study_yields_cancels_and_keeps_its_fits(town):
     wait_for(lambda: not any(map(alive, processes)))
     assert (study.running, study.problem) == (False, "")
     assert len(BackgroundStudy(STUDY, town).results()) >= 1
+
+
+def test_a_study_past_the_disk_limit_is_refused(town, monkeypatch):
+    monkeypatch.setenv("TURNOUT_STUDIES_MB", "1")
+    study = BackgroundStudy(STUDY.replace(seeds=200), town)
+    with pytest.raises(tc.TurnoutError, match="would not fit in the 1 MB"):
+        study.start()
+    assert not study.running
+
+
+def test_workers_get_no_poll_and_simulate_the_same_elections(demo, tmp_path, monkeypatch):
+    sent = []
+
+    def workers(census, *_):
+        sent.append(census)
+        yield from ()
+
+    monkeypatch.setattr(running, "on_local_cores", workers)
+    run_study(STUDY, demo, tmp_path / "r.csv")
+    assert demo.surveys
+    assert sent[0].surveys == BackgroundStudy(STUDY, demo).census.surveys == ()
+    assert tasks.planned(STUDY, sent[0])[0].equals(tasks.planned(STUDY, demo)[0])
+    assert len({simulate(census, Scenario(), 1).fingerprint for census in (demo, sent[0])}) == 1
