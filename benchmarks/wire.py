@@ -117,11 +117,14 @@ class Tab:
 
     def _rerun(self, request: BackMsg) -> Self:
         self._socket.send(request.SerializeToString())
+        if fragment := request.rerun_script.fragment_id:
+            self._elements = {p: e for p, e in self._elements.items() if e[0] != fragment}
         while True:
             message = ForwardMsg.FromString(self._socket.recv(PATIENCE, decode=False))
             match message.WhichOneof("type"):
                 case "new_session":
-                    self._begin(message.new_session)
+                    self._session = message.new_session.initialize.session_id or self._session
+                    self._elements, self._due = {}, {}
                 case "page_info_changed":
                     self.query = message.page_info_changed.query_string
                 case "auto_rerun":
@@ -131,13 +134,6 @@ class Tab:
                     self._show(tuple(message.metadata.delta_path), message.delta)
                 case "script_finished" if message.script_finished in _AT_REST:
                     return self
-
-    def _begin(self, run: Any) -> None:
-        self._session = run.initialize.session_id or self._session
-        if fragments := run.fragment_ids_this_run:
-            self._elements = {p: e for p, e in self._elements.items() if e[0] not in fragments}
-        else:
-            self._elements, self._due = {}, {}
 
     def _show(self, place: tuple[int, ...], delta: Any) -> None:
         element = delta.new_element
