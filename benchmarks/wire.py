@@ -17,7 +17,7 @@ from websockets.sync.client import connect
 from tests.live import Server
 from turnout_ui.visitor import COOKIE
 
-PATIENCE = 600
+PATIENCE = 300
 _AT_REST = (ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY)
 
 
@@ -124,7 +124,8 @@ class Tab:
             match message.WhichOneof("type"):
                 case "new_session":
                     self._session = message.new_session.initialize.session_id or self._session
-                    self._elements, self._due = {}, {}
+                    if not message.metadata.run.fragment_ids:
+                        self._elements, self._due = {}, {}
                 case "page_info_changed":
                     self.query = message.page_info_changed.query_string
                 case "auto_rerun":

@@ -56,7 +56,9 @@ Path("priors.toml").write_text(
 
 expected = {}
 datasets = {
-    "scale": tc.read_dataset("census.csv", ["poll-scale.csv"], ["results.csv"], recipe="recipe.json"),
+    "scale": tc.read_dataset(
+        "census.csv", ["poll-scale.csv"], ["results.csv"], recipe="recipe.json"
+    ),
     "no-region": tc.read_dataset("census.csv", ["poll-no-region.csv"], ["results.csv"]),
 }
 specs = {model: tc.ModelSpec(model) for model in ("BP", "EI", "GG", "PM", "FS")}
@@ -71,7 +73,9 @@ for name, data in datasets.items():
     expected[name] = {
         "fingerprint": data.fingerprint,
         "dimensions": data.dimensions,
-        "turnout": {n: fit.margin("age", "region")["mean"].round(9).tolist() for n, fit in fits.items()},
+        "turnout": {
+            n: fit.margin("age", "region")["mean"].round(9).tolist() for n, fit in fits.items()
+        },
         "variables": {n: list(fit.variables) for n, fit in fits.items()},
     }
     if name == "scale":
@@ -83,7 +87,11 @@ linked = [
     Run.from_plain({"model": "PM"}),
     Run(name="Mine", spec=specs["Own priors"].replace(interactions="all"), seed=3, shown=False),
 ]
-query = {"v": 1, "data": "demo", "run": [link._encode(r.replace(shown=False), demo) for r in linked]}
+query = {
+    "v": 1,
+    "data": "demo",
+    "run": [link._encode(r.replace(shown=False), demo) for r in linked],
+}
 Path("link.txt").write_text(urlencode(query | {"by": "gender"}, doseq=True) + "\n")
 
 Path("study.toml").write_text(
@@ -92,4 +100,6 @@ Path("study.toml").write_text(
     "[sweep]\nrho = [0, 0.5]\n\n[sampler]\nchains = 2\ntune = 60\ndraws = 60\nmax_draws = 60\n"
 )
 for out in ("study.parquet", "study.csv"):
-    turnout(f"study study.toml --population census.csv --margin results.csv --workers 1 --out {out}")
+    turnout(
+        f"study study.toml --population census.csv --margin results.csv --workers 1 --out {out}"
+    )

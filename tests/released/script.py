@@ -80,8 +80,13 @@ with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(S
 result = json.loads(printed.getvalue())
 assert (result["version"], result["model"], result["seed"]) == (1, "FS", 2)
 assert {"dataset", "synthetic", "engine", "spec"} <= set(result)
-assert {"converged", "max_rhat", "min_ess_bulk", "divergences", "seconds"} <= set(result["diagnostics"])
+assert {"converged", "max_rhat", "min_ess_bulk", "divergences", "seconds"} <= set(
+    result["diagnostics"]
+)
 assert {"rho", "overreporting", "selection_intercept"} <= set(result["parameters"])
 assert set(QUANTILES) <= set(result["parameters"]["rho"])
-assert [row["by"] for row in result["margins"]][2:4] == [{"age": "60+"}, {"age": "18-34", "region": "A"}]
+assert [row["by"] for row in result["margins"]][2:4] == [
+    {"age": "60+"},
+    {"age": "18-34", "region": "A"},
+]
 assert {"population", *QUANTILES} <= set(result["margins"][0])
