@@ -30,11 +30,11 @@ from tests.live import Server
 from turnout_core import paths
 from turnout_core.kernel import entry
 
-#: Sliders of the Priors page, and the range that the class spreads over.
+#: Priors whose first slider is moved, and the range that the class spreads over.
 SLIDERS = {
-    "prior-rho-own-0": (-0.2, 0.7),
-    "prior-overreporting-skewed-0": (1.0, 12.0),
-    "prior-selection_intercept-own-0": (3.0, 30.0),
+    "prior-rho": (-0.2, 0.7),
+    "prior-overreporting": (1.0, 12.0),
+    "prior-selection_intercept": (3.0, 30.0),
 }
 SLOW = {"model": "FS", "interactions": "all", "selection_errors": "student-t"}
 

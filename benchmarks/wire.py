@@ -70,7 +70,7 @@ class Tab:
         return self._rerun(self._message())
 
     def slide(self, key: str, value: float) -> Self:
-        (slider,) = [each for each in self.elements("slider") if each.id.endswith(key)]
+        slider = next(each for each in self.elements("slider") if key in each.id)
         message = self._message()
         state = message.rerun_script.widget_states.widgets.add(id=slider.id)
         state.double_array_value.data.append(value)
