@@ -13,11 +13,13 @@ OLDEST = 120
 
 
 def parse(label: str) -> Band | None:
-    """`18-24`, `18 to 24 years`, `75+`, `85 and older`, `under 18` or `33`."""
+    """`18-24`, `18 to 24 years`, `75+`, `85 and older`, `under 18`, `33`, or Eurostat's `Y18-24`."""
     known = words.vocabulary()["bands"]
     text = " ".join(word for word in words.key(label).split() if word not in known["unit"])
-    if found := re.fullmatch(r"(\d{1,3})(?:-| to |\.{2,3})(\d{1,3})", text):
-        low, high = int(found[1]), int(found[2])
+    text = re.sub(r"^y(?=\d)", "", re.sub(r"^y_ge(\d+)$", r"\1+", text.replace("y_lt", "<")))
+    to = "|".join(f" {word} " for word in known["to"])
+    if found := re.fullmatch(rf"(\d{{1,3}})(?:-|{to}|\.{{2,3}})(unter )?(\d{{1,3}})", text):
+        low, high = int(found[1]), int(found[3]) - bool(found[2])
         return (low, high) if low <= high else None
     if found := re.fullmatch(rf"(\d{{1,3}}) ?(?:\+|-|{'|'.join(known['above'])})", text):
         return int(found[1]), math.inf
@@ -53,5 +55,12 @@ def is_outside(label: str, bands: Mapping[str, Band]) -> bool:
 
 
 def overlaps(bands: Mapping[str, Band]) -> list[tuple[str, str]]:
-    """Each band that holds the next one, such as 15-64 beside 15-19."""
-    return [(a, b) for a, b in pairwise(bands) if bands[b][1] <= bands[a][1]]
+    """Each band that holds the next one, such as 15-64 beside 15-19, or shares years with it.
+
+    One shared year is a way of writing bounds, as in 18-25 and 25-35.
+    """
+    return [
+        (a, b)
+        for a, b in pairwise(bands)
+        if bands[b][1] <= bands[a][1] or bands[b][0] < bands[a][1]
+    ]

@@ -87,6 +87,33 @@ def mentions(column: str, role: str) -> bool:
     return not set(name_key(column).split("_")).isdisjoint(vocabulary()["parts"][role])
 
 
+def tokens(name: str) -> list[str]:
+    """The words of a name without its numbers: `didNotVote_2019` has three."""
+    spaced = re.sub(r"(?<=[a-zß-ÿ])(?=[A-Z])", " ", name)
+    return re.findall(r"[^\W\d_]+", key(spaced))
+
+
+@cache
+def _pattern(topics: tuple[str, ...]) -> re.Pattern[str]:
+    lists = vocabulary()["words"] | vocabulary()["dimensions"]
+    return re.compile("|".join(word.replace("*", ".*") for t in topics for word in lists[t]))
+
+
+def says(name: str, *topics: str) -> bool:
+    """Whether a word of `name` is in one of the vocabulary's lists of words or dimensions."""
+    return any(map(_pattern(topics).fullmatch, [*tokens(name), *name_key(name).split("_")]))
+
+
+def says_only(name: str, *topics: str) -> bool:
+    """Whether `name` has a word of the first list, and otherwise only of the rest, or fillers."""
+    return says(name, topics[0]) and all(map(_pattern((*topics, "filler")).fullmatch, tokens(name)))
+
+
+def topic(name: str) -> str | None:
+    """Whether a column's name speaks of "sex", "age" or "education"."""
+    return next((each for each in vocabulary()["dimensions"] if says(name, each)), None)
+
+
 def concept(label: str, topic: str) -> str | None:
     """What a label means within `topic` ("sex" or "education"), if the vocabulary knows."""
     text = key(label)

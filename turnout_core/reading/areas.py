@@ -6,6 +6,7 @@ from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.data.dataset import Areas
 from turnout_core.reading import matching, numbers
+from turnout_core.reading.columns import match_columns, resembling
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.parts import AreaPart, PopulationPart
 from turnout_core.reading.table import Table
@@ -16,8 +17,8 @@ def read_areas(part: AreaPart, table: Table, population: PopulationPart) -> None
     if not dimensions:
         return
     table = table.filtered(choices, log)
-    found = matching.match_columns(table, choices, dimensions, log, choices.predictors)
-    found = found or matching.resembling(table, choices, dimensions, {}, log, choices.predictors)
+    found = match_columns(table, choices, dimensions, log, choices.predictors)
+    found = found or resembling(table, choices, dimensions, {}, log, choices.predictors)
     if not found:
         raise Refusal(
             f"none of its columns ({listing(table.columns)}) is in the population, which has "

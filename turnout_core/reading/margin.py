@@ -1,204 +1,143 @@
 """From a table of official results to a margin."""
 
-import numpy as np
 import pandas as pd
 
 from turnout_core.data import words
 from turnout_core.data.checks import listing
-from turnout_core.data.dataset import Margin
-from turnout_core.data.groups import is_grouping
-from turnout_core.reading import figures, matching, totals
+from turnout_core.reading import figures, matching, places, repeats, spread, totals
 from turnout_core.reading.limits import Refusal
+from turnout_core.reading.margin_groups import build_margin, with_groups
 from turnout_core.reading.parts import MarginPart, PopulationPart
-from turnout_core.reading.report import MOST_VALUES, Level, plural
+from turnout_core.reading.result_roles import settle_roles
 from turnout_core.reading.table import Table
-
-#: An eligible count within this share of the census is the same count, differently rounded.
-TOLERANCE = 0.005
-_EVERYBODY = ":all"
+from turnout_core.reading.tallies import Tallies
 
 
 def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> None:
-    log, table = part.log, table.filtered(part.choices, part.log)
-    reserved = [getattr(part.choices, role) for role in figures.ROLES]
-    columns = matching.match_columns(table, part.choices, population.dimensions, log, reserved)
-    if not columns:
-        columns = matching.resembling(table, part.choices, population.dimensions, {}, log, reserved)
+    table, asked = table.filtered(part.choices, part.log), part.choices
+    reserved = [*(getattr(asked, role) for role in figures.ROLES), *asked.across]
+    columns = places.group_columns(part, table, population, reserved)
     part.settle_columns(columns)
-    figures.guess_roles(part, table, [c for c in table.columns if c not in columns.values()])
-    used = {words.find(getattr(part.choices, role) or "", table.columns) for role in figures.ROLES}
-    rest = [column for column in table.columns if column not in used]
+    if not (long := spread.by_category(part, table, population, columns)):
+        _read(part, table, population, columns)
+        return
+    # The reshaped table's columns are not the file's, so the choices must not keep their names.
+    choices = part.choices
+    part.settle(across=(), eligible=None)
+    try:
+        _read(part, long[0], population, columns | {long[1]: spread.HEADING})
+    finally:
+        part.choices = choices
 
-    rows = table.rows
-    totals.refuse_periods(rows, [c for c in rest if c not in columns.values()], log)
+
+def _read(
+    part: MarginPart, table: Table, population: PopulationPart, columns: dict[str, str]
+) -> None:
+    log, free = part.log, [c for c in table.columns if c not in columns.values()]
+    located = places.locate(part, table, columns, population)
+    settle_roles(part, Tallies(table, free, part.choices, located))
+    choices = part.choices
+    names = [*(getattr(choices, role) or "" for role in figures.ROLES), *choices.across]
+    used = {words.find(name, table.columns) for name in names}
+    rest = [column for column in free if column not in used]
+    doubtful = [column for column in rest if not words.find(column, choices.add_over)]
+    totals.refuse_periods(table.rows, doubtful, log)
+
+    rows = without_totals(part, table, population, columns, choices.voters or choices.count)
+    found = figures.read_figures(part, table, rows)
+    if population.cells is None or population.pieces is None:
+        return
+    require_groups(table, population, columns, len(found) > (2 if "answer" in found else 1))
+    rows = rows.loc[found.index]
+    labels = rows[[c for c in rest if c not in table.numeric or is_label(rows[c])]]
+    groups = repeats.group_numbers(
+        rows[list(columns.values())].assign(**{":answer": found.get("answer", "")})
+    )
+    if not log.failed:
+        found = _counted_once(part, found, groups, labels, located.census)
+    for name, column in columns.items():
+        found = with_groups(part, population, name, rows.loc[found.index, column], found)
+    if not log.failed:
+        build_margin(part, population, found, places.finest(list(columns), population.cells))
+
+
+def without_totals(
+    part: MarginPart,
+    table: Table,
+    population: PopulationPart,
+    columns: dict[str, str],
+    count: str | None,
+) -> pd.DataFrame:
+    """The rows to read. A column of groups that only says "Total" is taken out of `columns`."""
     real = {
         column: {*population.dimensions[name].lookup, *matching.recoding(part.choices.recode, name)}
         for name, column in columns.items()
     }
     worded = [c for c in table.columns if c in columns.values() or c not in table.numeric]
-    rows = rows[~totals.named_totals(rows, worded, real, None, log)]
-    found = figures.read_figures(part, table, rows)
-    if population.cells is None or population.pieces is None:
-        return
+    count = words.find(count or "", table.columns)
+    amounts = table.figures(count, part.choices) if count else None
+    rows = table.rows[~totals.named_totals(table.rows, worded, real, amounts, part.log)]
     for name, column in list(columns.items()):
-        if all(
-            words.is_total(x) and words.key(x) not in real[column] for x in rows[column].unique()
-        ):
+        labels = rows[column].unique()
+        if all(words.is_total(label) and words.key(label) not in real[column] for label in labels):
             del columns[name]
-    if not columns and len(found) > (2 if "answer" in found else 1):
+    return rows
+
+
+def require_groups(
+    table: Table, population: PopulationPart, columns: dict[str, str], several_rows: bool
+) -> None:
+    if several_rows and not columns:
         raise Refusal(
             f"none of its columns ({listing(table.columns)}) is in the population, which has "
             f"{listing(list(population.dimensions))}. Choose the one with the groups "
             '("columns" in a recipe).'
         )
-    labels = rows.loc[found.index]
-    for name, column in columns.items():
-        found = _with_groups(part, population, name, labels.loc[found.index, column], found)
-    if log.failed:
-        return
-    by = _finest(list(columns), population.cells)
-    _build(part, _sized(part, population, found, by), by)
 
 
-def _with_groups(
-    part: MarginPart, population: PopulationPart, name: str, values: pd.Series, found: pd.DataFrame
+def is_label(values: pd.Series) -> bool:
+    """Whether a column of numbers names its rows, as the number of a round or a station does."""
+    name = str(values.name)
+    coded = words.mentions(name, "code") or words.mentions(name, "identifier")
+    named = words.says(name, "subdivision", "separate_count", "period")
+    return coded or named or values.nunique() <= min(6, len(values) / 3)
+
+
+def _counted_once(
+    part: MarginPart, found: pd.DataFrame, groups: pd.Series, labels: pd.DataFrame, census: float
 ) -> pd.DataFrame:
-    """Add a dimension's categories, and as `:name` the population's own label for each row."""
-    dimension = population.dimensions[name]
-    match = part.matches[name] = matching.match_labels(values, dimension, part.choices)
-    if "voters" in found and len(match.unknown) < len(match.rows) / 2:
-        for label in totals.sums_of_others(values, found["voters"], 0.01):
-            if label in match.unknown and label not in match.suggested:
-                match.unknown.remove(label)
-                match.categories[label] = None
-                cause = "left out as a total: it has as many voters as other rows together."
-                part.log.values("note", cause, values[values == label])
-                values = values[values != label]
-    chosen = matching.recoding(part.choices.recode, name)
-    found = found.loc[values.index].copy()
-    found[name] = matching.apply_match(values, match, dimension, part.log)
-    found[f":{name}"] = words.each(values, lambda x: words.key(chosen.get(words.key(x)) or x), str)
-    return found[found[name].notna() | values.isin(match.unknown)]
-
-
-def _finest(names: list[str], cells: pd.DataFrame) -> list[str]:
-    """Results by region and by the districts that group the regions are results by region."""
-    for name in names[::-1]:
-        if any(is_grouping(cells, name, other) for other in names if other != name):
-            names.remove(name)
-    return names
-
-
-def _sized(
-    part: MarginPart, population: PopulationPart, found: pd.DataFrame, by: list[str]
-) -> pd.DataFrame:
-    """One row a group, with its `census` count.
-
-    Groups are sized under the population's own labels where the file uses those, so that a rate
-    for a label that was since merged with another weighs what that label's people do.
-    """
-    assert population.pieces is not None
-    pieces, keys = population.pieces.assign(**{_EVERYBODY: ""}), [_EVERYBODY]
-    found = found.assign(**{_EVERYBODY: ""})
-    for name in by:
-        dimension, key = population.dimensions[name], f":{name}"
-        pieces[key] = pieces[name]
-        if holders := part.matches[name].holders:
-            pieces[key] = pieces[name].map(dimension.aliases).map(holders)
-            found[key] = found[name]
-        elif not found[key].isin(list(dimension.aliases)).all():
-            pieces[key], found[key] = pieces[name].map(dimension.aliases), found[name]
-        keys.append(key)
-    amounts = [column for column in ("voters", "eligible", "rate") if column in found]
-    grouped = found.groupby(keys, sort=False)
-    groups = grouped[by].first().join(grouped[amounts].sum(skipna=False))
-    rows = grouped.size()
-    if "answer" in found:
-        _report(
-            part,
-            groups[grouped["answer"].nunique() < 2],
-            by,
-            "error",
-            "it needs a row of voters and a row of non-voters.",
-        )
+    """Check that the rows of a group are its parts, and count a repeated figure only once."""
+    choices, log = part.choices, part.log
+    if not groups.duplicated().any():
+        return found
     if "rate" in found:
-        cause = "it has several rates, which cannot be combined without eligible counts."
-        _report(part, groups[rows > 1], by, "error", cause)
-    elif repeats := int((rows - (2 if "answer" in found else 1)).clip(lower=0).sum()):
-        part.log.add("note", "added to other rows of the same group.", rows=repeats)
-    missing = groups[amounts].isna().any(axis=1)
-    _report(part, groups[missing], by, "warning", "left out, as its figure is missing.")
-    groups = groups[~missing].join(pieces.groupby(keys)["N"].sum().rename(":census"))
-    if groups.empty:
-        raise Refusal("there are no results in it.")
-    groups[":census"] = groups[":census"].fillna(0)
-    if (covered := groups[":census"].sum() / pieces["N"].sum()) < 1 - 1e-9:
-        part.log.add("note", f"it covers {np.floor(covered * 1000) / 10:g}% of the population.")
-    if "rate" in groups:
-        groups["voters"] = groups.pop("rate") * groups[":census"]
-    return groups.reset_index(drop=True)
+        return found[~found.assign(group=groups).duplicated()] if _agree(found, groups) else found
+    found, disjoint = found.copy(), False
+    if choices.eligible:
+        once = repeats.counted_once(found["eligible"], groups, labels, census)
+        if (again := (once == 0) & (found["eligible"] > 0)).any():
+            log.add("note", "it is repeated, and counted once.", choices.eligible, rows=again.sum())
+            if choices.rate:
+                found["voters"] = found["voters"].mask(again, 0)
+        disjoint = not again.any() and abs(once.sum() - census) < 0.2 * census
+        found["eligible"] = once
+    voters = found["eligible" if "answer" in found else "voters"]
+    doubtful = [c for c in labels if not words.find(c, choices.add_over)]
+    if not disjoint and not choices.add_over and "answer" not in found:
+        once = repeats.counted_once(voters, groups, labels)
+        if (again := (once == 0) & (voters > 0)).any() and voters.nunique() > 1:
+            log.add(
+                "warning", "it is repeated, and counted once.", choices.voters, rows=again.sum()
+            )
+            found["voters"] = once
+            return found
+    if not disjoint:
+        repeats.refuse_unlike_results(labels[doubtful], groups, voters, census, log)
+    twice = labels.assign(**{":group": groups, ":voters": voters}).duplicated() & (voters > 100)
+    if twice.any():
+        log.add("warning", "the same as an earlier row, and counted again.", rows=twice.sum())
+    return found
 
 
-def _report(
-    part: MarginPart, groups: pd.DataFrame, by: list[str], level: Level, cause: str
-) -> None:
-    """A finding for each group; `cause` may name its figures in braces."""
-    column = " / ".join(part.matches[name].column for name in by) or None
-    for _, row in groups.head(MOST_VALUES).iterrows():
-        counts = {
-            name.strip(":"): f"{row[name]:,.0f}"
-            for name in ("voters", "eligible", ":census")
-            if name in row
-        }
-        part.log.add(level, cause.format(**counts), column, " / ".join(row[by]) or None)
-
-
-def _build(part: MarginPart, groups: pd.DataFrame, by: list[str]) -> None:
-    census, keep = groups[":census"], part.choices.keep
-    if "eligible" in groups:
-        cause = "more voters than people ({voters} voters, {eligible} eligible)."
-        _report(part, groups[groups["voters"] > groups["eligible"]], by, "error", cause)
-        differs = (groups["eligible"] - census).abs() > np.maximum(TOLERANCE * census, 1)
-        if differs.any() and not part.earlier:
-            _note_mismatch(part, groups[differs], by, groups["eligible"].sum(), census.sum())
-            if keep == "rate" or (keep is None and (groups["voters"] <= census).all()):
-                groups = groups[groups["eligible"] > 0]
-                groups["voters"] = groups["voters"] / groups["eligible"] * census
-            groups["eligible"] = census
-    else:
-        groups["eligible"] = census
-        if part.earlier and not part.choices.rate:
-            cause = "it has no electorate of its own, so today's census stands in for it."
-            part.log.add("warning", cause)
-    if not part.log.failed:
-        over = groups["voters"] > groups["eligible"] + 1e-6
-        cause = "more voters than people ({voters} voters, {census} in the population)."
-        if part.mismatch is not None:
-            cause += ' If the census undercounts, keep the turnout rates ("keep" in a recipe).'
-        _report(part, groups[over], by, "error", cause)
-    groups["voters"] = np.minimum(groups["voters"].round(), groups["eligible"])
-    name = part.choices.name or ":".join(by) or "total"
-    table = groups[[*by, "voters", "eligible"]]
-    part.margin = Margin(name, tuple(by), table, part.choices.fitted, part.source.name)
-
-
-def _note_mismatch(
-    part: MarginPart, groups: pd.DataFrame, by: list[str], eligible: float, census: float
-) -> None:
-    part.mismatch = pd.DataFrame(
-        {
-            "group": groups[by].agg(" / ".join, axis=1) if by else "Everybody",
-            "voters": groups["voters"],
-            "eligible": groups["eligible"],
-            "census": groups[":census"],
-        }
-    )
-    keep = part.choices.keep
-    kept = "The counts of voters are kept" if keep == "count" else "The turnout rates are kept"
-    advice = "" if keep else '; you can keep the counts of voters instead ("keep" in a recipe)'
-    part.log.add(
-        "note" if keep else "warning",
-        f"the eligible count differs from the census in {plural(len(groups), 'group')} "
-        f"({eligible:,.0f} against {census:,.0f} in all). {kept}{advice}.",
-        part.choices.eligible or part.choices.count,
-    )
+def _agree(found: pd.DataFrame, groups: pd.Series) -> bool:
+    return bool((found["rate"].groupby(groups).nunique() <= 1).all())

@@ -1,7 +1,8 @@
-"""Matching the columns and the labels of a poll or of results to the population's."""
+"""Matching the labels of a poll or of results to the population's."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -11,7 +12,6 @@ from turnout_core.data.wider_bands import banding
 from turnout_core.reading.recipe import TableChoices
 from turnout_core.reading.report import MOST_VALUES, Log, plural
 from turnout_core.reading.suggestions import suggest
-from turnout_core.reading.table import Table
 
 IDENTIFIERS = "nearly every row has its own value, as respondent IDs do; it cannot be a dimension."
 
@@ -29,11 +29,18 @@ class Dimension:
     categories: tuple[str, ...]
     aliases: Mapping[str, str | None]
 
-    @property
+    @cached_property
+    def topic(self) -> str | None:
+        """Whether this is "sex", "age" or "education", by its name or its categories."""
+        if all(words.concept(category, "sex") for category in self.categories):
+            return "sex"
+        return "age" if self.age_bands else words.topic(self.name)
+
+    @cached_property
     def lookup(self) -> dict[str, str | None]:
         return {**self.aliases, **{words.key(category): category for category in self.categories}}
 
-    @property
+    @cached_property
     def age_bands(self) -> dict[str, bands.Band]:
         return bands.of(self.categories) or bands.of(self.aliases)
 
@@ -51,105 +58,6 @@ class Match:
     unknown: list[str] = field(default_factory=list)
     suggested: dict[str, str] = field(default_factory=dict)
     holders: dict[str, str] = field(default_factory=dict)
-
-
-def match_columns(
-    table: Table,
-    choices: TableChoices,
-    dimensions: Mapping[str, Dimension],
-    log: Log,
-    reserved: Collection[str | None] = (),
-) -> dict[str, str]:
-    """Each dimension's column: the one chosen, else the one of its name, else one of its labels."""
-    found: dict[str, str] = {}
-    if not dimensions:
-        return found
-    spoken_for = {
-        words.find(name, table.columns) for name in [*choices.columns, *filter(None, reserved)]
-    }
-    for name, wanted in choices.columns.items():
-        if wanted is None or not (column := table.column(name, f"for {wanted!r}", log)):
-            continue
-        if (dimension := words.find(wanted, dimensions)) is None:
-            log.add(
-                "error",
-                f"the population has no {wanted!r}, only {listing(list(dimensions))}.",
-                column,
-            )
-        elif dimension in found:
-            log.add("error", f"{wanted!r} already comes from column {found[dimension]!r}.", column)
-        else:
-            found[dimension] = column
-
-    def free() -> list[str]:
-        return [c for c in table.columns if c not in spoken_for and c not in found.values()]
-
-    for name, about in dimensions.items():
-        named = [c for c in free() if c not in table.unnamed]
-        if name not in found and (
-            column := words.find(name, named) or words.find(about.column, named)
-        ):
-            found[name] = column
-    for name, about in dimensions.items():
-        # A column of the right name gives way to one that has the labels: "State" to "State code".
-        column = found.get(name)
-        if column and (column in spoken_for or _fits(table, column, about)):
-            continue
-        if column := _by_content(table, free(), about):
-            log.add("note", f"taken as {name!r}, going by what it holds.", column)
-            found[name] = column
-    return {name: found[name] for name in dimensions if name in found}
-
-
-def resembling(
-    table: Table,
-    choices: TableChoices,
-    dimensions: Mapping[str, Dimension],
-    found: Mapping[str, str],
-    log: Log,
-    reserved: Collection[str | None],
-) -> dict[str, str]:
-    """`found`, with columns whose labels only resemble a dimension's. Those still need matching."""
-    taken = {
-        words.find(name, table.columns) for name in [*choices.columns, *filter(None, reserved)]
-    }
-    likeness = {}
-    for column in table.columns:
-        if column in taken or column in found.values() or column in table.numeric:
-            continue
-        labels = sorted(table.labels.get(column, ()))
-        for name, dimension in dimensions.items():
-            fewer, more = sorted([len(labels), len(dimension.categories)])
-            if name not in found and 0.6 * more < fewer <= 400:
-                likeness[name, column] = len(suggest(labels, dimension.categories, ())) / more
-    columns = dict(found)
-    for (name, column), share in sorted(likeness.items(), key=lambda item: -item[1]):
-        if share > 0.6 and name not in columns and column not in columns.values():
-            log.add("note", f"taken as {name!r}, going by what it holds.", column)
-            columns[name] = column
-    return {name: columns[name] for name in dimensions if name in columns}
-
-
-def _fits(table: Table, column: str, dimension: Dimension) -> bool:
-    labels = table.labels.get(column, set())
-    return bool(dimension.age_bands) or len(labels & set(dimension.lookup)) > len(labels) / 10
-
-
-def _by_content(table: Table, columns: list[str], dimension: Dimension) -> str | None:
-    known = set(dimension.lookup)
-    if all(words.label_is(label, "yes") or words.label_is(label, "no") for label in known):
-        return None
-    shared = {
-        column: len(labels & known)
-        for column in columns
-        if column not in table.numeric
-        and (labels := table.labels.get(column))
-        and len(labels & known) >= max(2, 0.75 * len(labels), len(dimension.categories) / 2)
-    }
-    best = [column for column, n in shared.items() if n == max(shared.values())]
-    if not best and dimension.age_bands:
-        best = words.named(columns, "age")
-    return best[0] if len(best) == 1 else None
 
 
 def looks_like_ids(values: pd.Series) -> bool:

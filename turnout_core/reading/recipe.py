@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from turnout_core.errors import DataError, SpecError
+from turnout_core.reading.ballots import PartyChoices
 from turnout_core.values import Value
 
 VERSION = 2
 #: The keys that version 1 lacks. A recipe without them is saved as version 1.
-_LATER_KEYS = {"earlier", "areas"}
+_LATER_KEYS = {"earlier", "areas", "parties", "add_over", "election_year"}
 MAX_BYTES = 2**21
 
 
@@ -30,6 +31,7 @@ class TableChoices(Value):
 
     `columns` maps a column of the file to a dimension, or to `None` to ignore it. `recode` maps,
     for each dimension, a label of the file to a category, or to `None` to leave its rows out.
+    `add_over` vouches for columns whose rows are different people, though they may not look it.
     """
 
     file: str = ""
@@ -42,6 +44,7 @@ class TableChoices(Value):
     filters: tuple[Filter, ...] = ()
     columns: Mapping[str, str | None] = {}
     recode: Mapping[str, Mapping[str, str | None]] = {}
+    add_over: tuple[str, ...] = ()
 
 
 class PopulationChoices(TableChoices):
@@ -61,7 +64,8 @@ class SurveyChoices(TableChoices):
 
     `scale` runs from least to most likely to vote. `count` is for a file of counts, and the empty
     string says that each row is one respondent. The selection counts come from `selection_file`,
-    or from the `first_percent` of each `wave`, in file order or by `order_by`.
+    or from the `first_percent` of each `wave`, in file order or by `order_by`. `election_year`
+    turns years of birth into ages.
     """
 
     name: str = ""
@@ -76,11 +80,13 @@ class SurveyChoices(TableChoices):
     first_percent: Annotated[float, Field(gt=0, le=100)] | None = None
     order_by: str | None = None
     selection_file: str = ""
+    election_year: Annotated[int, Field(ge=1900, le=2200)] | None = None
 
 
 class MarginChoices(TableChoices):
     """The figures are `outcome` and `count` (a row for each answer), `voters`, or `rate`.
 
+    Voters may also be spread `across` columns, whose headings are categories or are added up.
     Where `eligible`, or voters plus non-voters, differs from the census, `keep` says whether the
     turnout rate or the count of voters stands.
     """
@@ -90,6 +96,7 @@ class MarginChoices(TableChoices):
     answers: Mapping[str, Literal["No", "Yes"] | None] = {}
     count: str | None = None
     voters: str | None = None
+    across: tuple[str, ...] = ()
     non_voters: str | None = None
     eligible: str | None = None
     rate: str | None = None
@@ -113,6 +120,7 @@ class Recipe(Value):
     margins: tuple[MarginChoices, ...] = ()
     earlier: tuple[MarginChoices, ...] = ()
     areas: AreaChoices | None = None
+    parties: PartyChoices | None = None
     dimensions: tuple[str, ...] = ()
     order: Mapping[str, tuple[str, ...]] = {}
     labels: Mapping[str, str] = {}
@@ -125,7 +133,8 @@ class Recipe(Value):
             *plain.get("margins", ()),
         ]
         keys = set(plain).union(plain.get("population", ()), *entries)
-        version = VERSION if keys & _LATER_KEYS else 1
+        spread = any(entry.across for entry in self.margins)
+        version = VERSION if spread or keys & _LATER_KEYS else 1
         return json.dumps({"version": version, **plain}, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod

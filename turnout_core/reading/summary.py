@@ -78,7 +78,8 @@ def _poll(part: SurveyPart, poll: Survey, data: Dataset) -> str:
 def _results(part: MarginPart, margin: Margin) -> str:
     choices = part.choices
     voters = choices.voters or choices.rate or choices.count
-    source = f"{voters!r} by {choices.outcome!r}" if choices.outcome else repr(voters)
+    source = repr(voters) if voters else listing(choices.across, 4)
+    source += f" by {choices.outcome!r}" if choices.outcome else ""
     electorate = choices.eligible or choices.non_voters
     source += f" and {electorate!r}" if electorate else ""
     groups = f"by {_columns(part, part.matches)}" if margin.by else "in all"

@@ -11,6 +11,7 @@ from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.data.dataset import Survey
 from turnout_core.reading import answers, limits, matching, numbers
+from turnout_core.reading.columns import match_columns, resembling
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Dimension
 from turnout_core.reading.parts import SurveyPart
@@ -27,8 +28,8 @@ def find_columns(
     """Settle which columns hold the dimensions, the answer and any counts."""
     choices = part.choices
     reserved = [choices.outcome, choices.weight, choices.count]
-    found = matching.match_columns(table, choices, dimensions, part.log, reserved)
-    part.columns = matching.resembling(table, choices, dimensions, found, part.log, reserved)
+    found = match_columns(table, choices, dimensions, part.log, reserved)
+    part.columns = resembling(table, choices, dimensions, found, part.log, reserved)
     part.settle_columns(part.columns)
     free = [column for column in table.columns if column not in part.columns.values()]
     if choices.count is None:

@@ -24,7 +24,8 @@ class Table:
     """`rows` is all text, indexed by the file's row numbers.
 
     `headings` holds each column's header cells from top to bottom, `unnamed` the columns whose
-    name the reader made up, and `orders` the order of any value labels.
+    name the reader made up, and `orders` the order of any value labels. `questions` holds
+    the longer description that some files give of a column.
     """
 
     rows: pd.DataFrame
@@ -35,6 +36,7 @@ class Table:
     delimiter: str | None = None
     rival: str | None = None
     findings: tuple[Finding, ...] = ()
+    questions: dict[str, str] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:
@@ -89,6 +91,11 @@ class Table:
         # Wrong cells have their error; zero keeps them from being reported as missing too.
         parsed[unread.index[junk]] = 0
         return parsed.clip(0, 1e12)
+
+    def figures(self, column: str, choices: TableChoices) -> pd.Series:
+        """A column's numbers for a trial sum: NaN where there is none, and nothing reported."""
+        kind: numbers.Kind = "measure" if self.rows[column].str.endswith("%").any() else "count"
+        return numbers.parse(self.rows[column], kind, choices.decimal, self.decimal_hint, Log(""))
 
     def having(self, rows: pd.DataFrame) -> "Table":
         return self if rows is self.rows else dataclasses.replace(self, rows=rows)
