@@ -61,7 +61,7 @@ def check_command(
     for finding in reading.findings:
         typer.echo(f"{finding.level.capitalize()}: {finding}")
     if save_recipe:
-        replay.save(reading, save_recipe)
+        replay.save(reading, files, save_recipe)
         typer.echo(f"Saved the recipe as {save_recipe}.")
     if reading.dataset is None:
         raise DataError("The files are not ready to fit: see the errors above.")

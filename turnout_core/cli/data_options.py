@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from turnout_core.reading.result import Reading
 
 Command = Callable[..., None]
-_WITH_DATASET = ("dataset", "dimensions", "earlier", "areas", "predictors")
+FLOWS = ("before", "after", "recall")
+_ADDED = ("earlier", "areas", "predictors", *FLOWS)
+_WITH_DATASET = ("dataset", "dimensions", "choice", *_ADDED)
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -66,6 +68,20 @@ class DataOptions:
     predictors: Annotated[
         str | None, _option("a,b,...", "The columns of --areas to use. By default, all.")
     ] = None
+    choice: Annotated[
+        str | None, _option("COLUMN", "The column of polls and results that names the party.")
+    ] = None
+    other_below: Annotated[
+        float | None, _option("SHARE", "Parties under this share count as Other. Default: 0.005.")
+    ] = None
+    election_year: Annotated[
+        int | None, _option("YEAR", "Turns a poll's years of birth into ages.")
+    ] = None
+    before: Annotated[
+        Path | None, _option("FILE", "For flows: an earlier election's votes by unit.")
+    ] = None
+    after: Annotated[Path | None, _option("FILE", "For flows: the later election's votes.")] = None
+    recall: Annotated[Path | None, _option("FILE", "For flows: a poll of both votes.")] = None
 
     def prepare(self, population: "pd.DataFrame | None" = None) -> "tuple[Files, Recipe]":
         """The user's own files, and the choices to read them with."""
@@ -82,6 +98,12 @@ class DataOptions:
             earlier=self.earlier,
             areas=self.areas,
             predictors=split_names(self.predictors),
+            choice=self.choice,
+            other_below=self.other_below,
+            election_year=self.election_year,
+            before=self.before,
+            after=self.after,
+            recall=self.recall,
         )
 
     def load(self) -> "Dataset":
@@ -104,14 +126,18 @@ class DataOptions:
             flags = ", ".join(f"--{key.replace('_', '-')}" for key in files)
             raise DataError(f"--dataset brings its own files: it cannot go with {flags}.")
         data = load_dataset(name)
+        if self.choice and data.choices is None:
+            raise DataError(f"The dataset {name} has no parties, so it cannot go with --choice.")
         if names := split_names(self.dimensions):
             data = dataclasses.replace(data, dimensions=tuple(names))
         for note in data.notes:
             typer.echo(f"Note: {note}", err=True)
-        if self.earlier or self.areas or self.predictors:
+        if set(given) & set(_ADDED):
             from turnout_core.reading.assembly import extend
 
-            return _shown(extend(data, *self.prepare(data.population)))
+            return _shown(
+                extend(data, *dataclasses.replace(self, choice=None).prepare(data.population))
+            )
         return data
 
 

@@ -13,7 +13,7 @@ OLDEST = 120
 
 
 def parse(label: str) -> Band | None:
-    """`18-24`, `18 to 24 years`, `75+`, `85 and older`, `under 18`, `33`, or Eurostat's `Y18-24`."""
+    """`18-24`, `18 to 24 years`, `75+`, `85 and older`, `under 18`, `33` or `Y18-24`."""
     known = words.vocabulary()["bands"]
     text = " ".join(word for word in words.key(label).split() if word not in known["unit"])
     text = re.sub(r"^y(?=\d)", "", re.sub(r"^y_ge(\d+)$", r"\1+", text.replace("y_lt", "<")))

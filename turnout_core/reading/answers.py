@@ -6,9 +6,11 @@ import pandas as pd
 
 from turnout_core.data import words
 from turnout_core.data.checks import listing
-from turnout_core.reading import limits
+from turnout_core.reading import ballots, limits
+from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Match
+from turnout_core.reading.recipe import SurveyChoices
 from turnout_core.reading.report import Log
 from turnout_core.reading.table import Table
 
@@ -66,5 +68,36 @@ def match_answers(
                 f"this is not one of {listing(scale)}. Say which it means, or leave it out "
                 '("answers" in a recipe).'
             )
+            if (
+                any(ballots.kind(other) == "abstained" for other in match.rows)
+                and len(match.rows) > 3
+            ):
+                cause += " If these are parties, choose the column as theirs (--choice)."
             log.add("error", cause, match.column, label, rows)
     return match
+
+
+def add_parties(
+    people: pd.DataFrame, values: pd.Series, parties: PartyChoices, poll: SurveyChoices, log: Log
+) -> pd.Series:
+    """Give `people` their party's `LABEL`, and an `answer` if the poll has no other. Marks the
+    rows that gained either."""
+    column, labels = str(values.name), parties.relabelled(values)
+    if labels.nunique() > limits.LIMITS["parties"]:
+        raise Refusal(f"column {column!r} has {labels.nunique():,} values, too many to be parties.")
+    kinds = ballots.kinds(labels)
+    cast, home = kinds.isin(ballots.BALLOTS), kinds == "abstained"
+    log.values("note", "it names no party, and is left out of party choice.", values[~cast & ~home])
+    if "answer" in people:
+        steps = [words.key(step) for step in poll.scale]
+        first = steps.index(key) if (key := words.key(poll.voting_from or "")) in steps else 1
+        if (denied := cast & (people["answer"] < first)).any():
+            cause = "these do not vote by their own account, and are left out of party choice."
+            log.add("note", cause, column, rows=denied.sum())
+        cast, home = cast & ~denied, home & False
+    elif home.any():
+        people["answer"] = cast.astype(float).where(cast | home) * (len(poll.scale) - 1)
+    else:
+        log.add("note", "nobody in it abstains, so the poll tells nothing of turnout.", column)
+    people[ballots.LABEL] = labels.where(cast)
+    return cast | home

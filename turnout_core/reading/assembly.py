@@ -10,12 +10,14 @@ import pandas as pd
 from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.data.dataset import Dataset, Margin, Survey
+from turnout_core.data.elections import Elections
 from turnout_core.errors import TurnoutError
-from turnout_core.reading import dimensions, survey
+from turnout_core.reading import dimensions, parties, polls, survey
 from turnout_core.reading.areas import read_areas
+from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.files import Source
 from turnout_core.reading.loading import load_all, tables
-from turnout_core.reading.margin import read_margin
+from turnout_core.reading.margin import read_margin, read_party_results
 from turnout_core.reading.parts import AreaPart, MarginPart, PopulationPart, SurveyPart
 from turnout_core.reading.population import known_population, read_population
 from turnout_core.reading.recipe import Recipe
@@ -35,6 +37,9 @@ class Files:
     selection: Source | None = None
     earlier: Sequence[Source] = ()
     areas: Source | None = None
+    before: Source | None = None
+    after: Source | None = None
+    recall: Source | None = None
 
 
 def check(files: Files, recipe: Recipe) -> Reading:
@@ -46,28 +51,33 @@ def check(files: Files, recipe: Recipe) -> Reading:
         others = reading.parts[1:]
         wanted = [*recipe.dimensions, *(n for p in others for n in p.choices.columns.values() if n)]
         with population.log.catching():
-            polls = tables(reading.surveys)
-            results = [table for table in tables(others) if table not in polls]
-            read_population(population, population.table, polls, results, wanted, recipe.order)
+            asked = tables(reading.surveys)
+            results = [table for table in tables(others) if table not in asked]
+            read_population(population, population.table, asked, results, wanted, recipe.order)
+    if recipe.parties:
+        parties.find_party_tables(reading, recipe.parties)
     reading.dimensions = dimensions.asked_for(reading)
     _read_surveys(reading)
     _read_official(reading)
+    elections = _read_elections(reading, files)
     if not reading.errors:
-        _assemble(reading)
+        _assemble(reading, elections)
     return reading
 
 
 def extend(data: Dataset, files: Files, recipe: Recipe) -> Reading:
-    """A dataset that is ready, with the earlier results and the areas of `files` added."""
+    """A dataset that is ready, with the earlier results, areas and flows of `files` added."""
     reading = _opened(files, recipe)
     known_population(reading.population, data)
     load_all(reading.parts[1:])
     _read_official(reading)
+    elections = _read_elections(reading, files)
     if not reading.errors:
         reading.dataset = dataclasses.replace(
             data,
             earlier=_margins(reading.earlier) or data.earlier,
             areas=reading.areas.areas if reading.areas else data.areas,
+            elections=elections or data.elections,
             notes=(*data.notes, *reading.notes),
         )
     return reading
@@ -94,10 +104,32 @@ def _read_official(reading: Reading) -> None:
     for part in [*reading.margins, *reading.earlier]:
         if part.table is not None:
             with part.log.catching():
-                read_margin(part, part.table, reading.population)
+                if part.by_party and (named := reading.asked.parties):
+                    read_party_results(part, part.table, reading.population, named)
+                else:
+                    read_margin(part, part.table, reading.population)
     if reading.areas and reading.areas.table is not None:
         with reading.areas.log.catching():
             read_areas(reading.areas, reading.areas.table, reading.population)
+
+
+def _read_elections(reading: Reading, files: Files) -> Elections | None:
+    sources = [source for source in (files.before, files.after, files.recall) if source]
+    if not sources:
+        return None
+    if not (files.before and files.after):
+        reading.flow_logs = [Log(sources[0].name)]
+        cause = "flows need the results of both elections (--before and --after)."
+        reading.flow_logs[0].add("error", cause)
+        return None
+    from turnout_core.reading.elections import check_elections
+
+    recipe = reading.asked
+    named = recipe.parties or PartyChoices(other_below=0)
+    elections, reading.flow_logs = check_elections(
+        sources, named, recipe.flows.units if recipe.flows else None
+    )
+    return elections
 
 
 def _attach_selection(reading: Reading, source: Source | None) -> None:
@@ -126,10 +158,10 @@ def _read_surveys(reading: Reading) -> None:
             survey.find_columns(part, table, known, needs_answers=True)
             needed = dimensions.needed(part, reading)
             contacts = _contacts(reading, part, needed)
-            first_voting = survey.voting_from(part)
-            people = survey.respondents(part, table, known, needed)
+            first_voting = polls.voting_from(part)
+            people = survey.respondents(part, table, known, needed, reading.asked.parties)
             if not part.log.failed and known:
-                survey.build_surveys(part, people, contacts, first_voting)
+                polls.build_surveys(part, people, contacts, first_voting)
 
 
 def _contacts(reading: Reading, poll: SurveyPart, needed: Sequence[str]) -> pd.DataFrame | None:
@@ -161,17 +193,19 @@ def _with_own_names(items: Sequence[Named]) -> tuple[Named, ...]:
     return tuple(named.values())
 
 
-def _assemble(reading: Reading) -> None:
+def _assemble(reading: Reading, elections: Elections | None) -> None:
     population, recipe = reading.population, reading.asked
     assert population.cells is not None
     people = population.cells["N"].sum()
     for part in reading.surveys:
-        if (respondents := max(poll.respondents for poll in part.surveys)) > people:
+        if (respondents := max((poll.respondents for poll in part.surveys), default=0)) > people:
             cause = (
                 f"it has {respondents:,.0f} respondents and the population only {people:,.0f} "
                 "people. Is the census in thousands?"
             )
             part.log.add("error", cause)
+    choices = parties.party_choices(reading, recipe.parties) if recipe.parties else None
+    reading.turnout_parts = parties.turnout_parts(reading)
     if reading.errors:
         return
     try:
@@ -179,7 +213,7 @@ def _assemble(reading: Reading) -> None:
             recipe.title,
             population.cells,
             _with_own_names([poll for part in reading.surveys for poll in part.surveys]),
-            _margins(reading.margins),
+            _margins(reading.turnout_parts),
             reading.dimensions,
             labels=dict(recipe.labels),
             ordered=tuple(population.ordered),
@@ -187,6 +221,8 @@ def _assemble(reading: Reading) -> None:
             source=population.source.name,
             areas=reading.areas.areas if reading.areas else None,
             earlier=_margins(reading.earlier),
+            choices=choices,
+            elections=elections,
         )
     except TurnoutError as error:
         population.log.findings.append(Finding("error", "The files", str(error)))

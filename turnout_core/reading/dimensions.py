@@ -47,6 +47,8 @@ def warn_of_gaps(reading: Reading, data: Dataset) -> None:
     if not data.surveys:
         return
     told = [column for poll in data.surveys for column in poll.table if column in data.columns]
+    if choices := data.choices:
+        told += [c for poll in choices.polls for c in poll.table if c in data.columns]
     told += [column for margin in data.margins if margin.fitted for column in margin.by]
 
     def is_silent(name: str) -> bool:

@@ -1,6 +1,7 @@
 """From a file of any supported format, or a DataFrame, to a grid of clean text cells."""
 
 import datetime
+import gzip
 import io
 import re
 import zipfile
@@ -17,7 +18,7 @@ from turnout_core.data import words
 from turnout_core.reading import decoding, delimited, limits, numbers
 from turnout_core.reading.limits import MEGABYTE, Refusal
 
-EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "parquet", "sav", "zsav", "dta")
+EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "parquet", "sav", "zsav", "dta", "gz")
 _OTHER_FORMAT = "Save it as CSV, Excel (.xlsx), Parquet, SPSS or Stata."
 
 
@@ -66,7 +67,7 @@ class Source:
             return _from_statistics(content, "SPSS", encoding)
         if content.startswith(b"<stata_dta>") or suffix == ".dta":
             return _from_statistics(content, "Stata", encoding)
-        if content.startswith((b"\x1f\x8b", b"%PDF")):
+        if content.startswith(b"%PDF"):
             raise Refusal(f"this is an archive or a document, not a table. {_OTHER_FORMAT}")
         text, rival = decoding.decode(content, encoding)
         cells, delimiter = delimited.split(text, delimiter)
@@ -82,6 +83,11 @@ class Source:
             except OSError as error:
                 raise Refusal(f"{self.content!s} cannot be opened ({error.strerror}).") from None
         limits.enforce("megabytes", np.ceil(len(content) / MEGABYTE))
+        if content.startswith(b"\x1f\x8b"):
+            with _opening("gzip"):
+                most = limits.LIMITS["megabytes"] * MEGABYTE
+                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+            limits.enforce("megabytes", np.ceil(len(content) / MEGABYTE))
         if not content.strip():
             raise Refusal("the file is empty.")
         return content

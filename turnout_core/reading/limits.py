@@ -13,6 +13,7 @@ LIMITS = {
     "categories": 5_000,
     "waves": 50,
     "answers": 50,
+    "parties": 300,
 }
 
 

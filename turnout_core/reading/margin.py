@@ -5,12 +5,14 @@ import pandas as pd
 from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.reading import figures, matching, places, repeats, spread, totals
+from turnout_core.reading.ballots import BALLOTS, KIND, LABEL, VOTES, PartyChoices
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.margin_groups import build_margin, with_groups
 from turnout_core.reading.parts import MarginPart, PopulationPart
 from turnout_core.reading.result_roles import settle_roles
 from turnout_core.reading.table import Table
 from turnout_core.reading.tallies import Tallies
+from turnout_core.reading.votes import read_votes
 
 
 def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> None:
@@ -28,6 +30,38 @@ def read_margin(part: MarginPart, table: Table, population: PopulationPart) -> N
         _read(part, long[0], population, columns | {long[1]: spread.HEADING})
     finally:
         part.choices = choices
+
+
+def read_party_results(
+    part: MarginPart, table: Table, population: PopulationPart, parties: PartyChoices
+) -> None:
+    """The votes by group and party, and the margin that their sum makes."""
+    table, log = table.filtered(part.choices, part.log), part.log
+    choices = part.choices.replace(filters=())
+    columns = places.group_columns(part, table, population, [part.party_column, choices.count])
+    part.settle_columns(columns)
+    if population.cells is None or population.pieces is None:
+        return
+    rows = table.rows[part.party_column] if part.party_column else pd.Series("", table.rows.index)
+    require_groups(table, population, columns, rows.duplicated().sum() > len(rows) / 3)
+    own = parties.replace(column=part.party_column or parties.column)
+    counted = read_votes(table, choices, own, list(columns.values()), log, choices.count)
+    cast = counted[KIND].isin(BALLOTS)
+    found = counted[[LABEL]].assign(voters=counted[VOTES].where(cast, 0), cast=cast)
+    if not cast.all():
+        found["eligible"] = counted[VOTES]
+    for name, column in columns.items():
+        found = with_groups(part, population, name, counted.loc[found.index, column], found)
+    if log.failed:
+        return
+    by = places.finest(list(columns), population.cells)
+    part.by = tuple(by)
+    part.votes = found.loc[found["cast"], [*by, LABEL]].assign(**{VOTES: found["voters"]})
+    keys = [*by, *(f":{name}" for name in by), ":one"]
+    groups = found.assign(**{":one": ""}).groupby(keys, sort=False, as_index=False)
+    build_margin(
+        part, population, groups[[c for c in ("voters", "eligible") if c in found]].sum(), by
+    )
 
 
 def _read(
@@ -49,7 +83,7 @@ def _read(
         return
     require_groups(table, population, columns, len(found) > (2 if "answer" in found else 1))
     rows = rows.loc[found.index]
-    labels = rows[[c for c in rest if c not in table.numeric or is_label(rows[c])]]
+    labels = rows[[c for c in rest if c not in table.numeric or repeats.is_label(rows[c])]]
     groups = repeats.group_numbers(
         rows[list(columns.values())].assign(**{":answer": found.get("answer", "")})
     )
@@ -93,14 +127,6 @@ def require_groups(
             f"{listing(list(population.dimensions))}. Choose the one with the groups "
             '("columns" in a recipe).'
         )
-
-
-def is_label(values: pd.Series) -> bool:
-    """Whether a column of numbers names its rows, as the number of a round or a station does."""
-    name = str(values.name)
-    coded = words.mentions(name, "code") or words.mentions(name, "identifier")
-    named = words.says(name, "subdivision", "separate_count", "period")
-    return coded or named or values.nunique() <= min(6, len(values) / 3)
 
 
 def _counted_once(

@@ -152,11 +152,11 @@ def _note_mismatch(
         }
     )
     keep = part.choices.keep
-    if not keep and census > _DOUBLED * eligible:
+    if not keep and not part.log.failed and census > _DOUBLED * eligible:
         cause = (
-            f"the census has {census:,.0f} people and this file only {eligible:,.0f} eligible. Does "
-            "the census count people twice, or children? If both are right, say whether the rates "
-            'or the counts stand ("keep" in a recipe).'
+            f"the census has {census:,.0f} people and this file only {eligible:,.0f} eligible. "
+            "Does the census count people twice, or children? If both are right, say whether the "
+            'rates or the counts stand ("keep" in a recipe).'
         )
         part.log.add("error", cause, part.choices.eligible or part.choices.count)
         return

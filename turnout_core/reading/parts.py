@@ -65,24 +65,34 @@ class PopulationPart(Part[PopulationChoices]):
 
 @dataclass
 class SurveyPart(Part[SurveyChoices]):
-    """`columns` maps each dimension to its column. `answers` matches labels to the scale."""
+    """`columns` maps each dimension to its column. `answers` matches labels to the scale.
+
+    `party_column` names the party, and `ballots` has each poll's respondents who named one.
+    """
 
     columns: dict[str, str] = field(default_factory=dict)
     answers: Match | None = None
     surveys: list[Survey] = field(default_factory=list)
+    party_column: str | None = None
+    ballots: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass
 class MarginPart(Part[MarginChoices]):
     """`mismatch` lists the groups whose eligible count differs from the census.
 
-    An `earlier` election keeps its own electorate.
+    An `earlier` election keeps its own electorate. Results by party have their `votes` by the
+    columns `by` and label, and a `party_column` unless they are wide.
     """
 
     earlier: bool = False
     answers: Match | None = None
     mismatch: pd.DataFrame | None = None
     margin: Margin | None = None
+    by_party: bool = False
+    party_column: str | None = None
+    votes: pd.DataFrame | None = None
+    by: tuple[str, ...] = ()
 
 
 @dataclass

@@ -78,9 +78,10 @@ def _whose(
         return None
     for person in table.columns:
         named = words.says(person, "contestant", "somebody_else") and person not in table.numeric
-        if named and person not in columns.values():
-            if (rows.groupby(person)[column].nunique() == 1).mean() > 0.95:
-                return f"it goes with {person!r}"
+        if not named or person in columns.values():
+            continue
+        if (rows.groupby(person)[column].nunique() == 1).mean() > 0.95:
+            return f"it goes with {person!r}"
     for other, area in columns.items():
         if other == name or population.dimensions[other].topic or is_grouping(cells, name, other):
             continue

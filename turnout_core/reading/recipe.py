@@ -12,7 +12,7 @@ from turnout_core.values import Value
 
 VERSION = 2
 #: The keys that version 1 lacks. A recipe without them is saved as version 1.
-_LATER_KEYS = {"earlier", "areas", "parties", "add_over", "election_year"}
+_LATER_KEYS = {"earlier", "areas", "parties", "flows", "add_over", "election_year"}
 MAX_BYTES = 2**21
 
 
@@ -111,6 +111,18 @@ class AreaChoices(TableChoices):
     predictors: tuple[str, ...] = ()
 
 
+class FlowChoices(Value):
+    """The files of two elections' votes by unit, and of a poll that recalls both.
+
+    `units` are the columns that name a unit. Parties are read as `Recipe.parties` says, if at all.
+    """
+
+    before: str = ""
+    after: str = ""
+    recall: str = ""
+    units: tuple[str, ...] = ()
+
+
 class Recipe(Value):
     """`order` lists a dimension's categories in their natural order."""
 
@@ -121,6 +133,7 @@ class Recipe(Value):
     earlier: tuple[MarginChoices, ...] = ()
     areas: AreaChoices | None = None
     parties: PartyChoices | None = None
+    flows: FlowChoices | None = None
     dimensions: tuple[str, ...] = ()
     order: Mapping[str, tuple[str, ...]] = {}
     labels: Mapping[str, str] = {}

@@ -84,11 +84,11 @@ def statistics(values: pd.Series, amounts: pd.Series) -> list[str]:
 
 
 def refuse_unlike_results(
-    rows: pd.DataFrame, groups: pd.Series, voters: pd.Series, people: float, log: Log
+    rows: pd.DataFrame, groups: pd.Series, voters: pd.Series, people: float | None, log: Log
 ) -> None:
     """An error for each column whose labels are other contests, measures or totals.
 
-    `rows` has the columns that are neither groups nor figures; `people` is the groups' census.
+    `rows` has the columns that are neither groups nor figures. `people` is the groups' census.
     """
     for column in splitting(rows, groups):
         values = rows[column]
@@ -100,14 +100,15 @@ def refuse_unlike_results(
 def _other_measures(values: pd.Series, voters: pd.Series) -> str | None:
     if odd := statistics(values, voters):
         return f"the figures of {listing(odd)} are not counts, yet would be added to the voters."
-    labels = values.unique()[:200].tolist()
+    # Totals with parts have been left out by now.
+    labels = [label for label in values.unique()[:200].tolist() if not words.is_total(label)]
     if odd := [x for x in labels if ballots.kind(x) in ("abstained", *ballots.SUMS)]:
         return f"the rows of {listing(odd)} are not votes to be added to those of the other rows."
     return None
 
 
 def _same_voters(
-    values: pd.Series, groups: pd.Series, voters: pd.Series, people: float
+    values: pd.Series, groups: pd.Series, voters: pd.Series, people: float | None
 ) -> str | None:
     name, table = str(values.name), by_label(values, groups, voters)
     sums = voters.groupby(values).sum().nlargest(3)
@@ -123,6 +124,7 @@ def _same_voters(
         return dates
     first, second = table.iloc[:, 0], table.iloc[:, 1]
     ratio = (np.minimum(first, second) / np.maximum(first, second)).dropna()
+    people = people or 0
     alike = (ratio >= 0.75).mean() >= 0.8 and first.sum() >= 0.15 * people
     too_many = first.sum() <= people < 0.95 * table.sum(axis=None) and first.sum() >= 0.3 * people
     return cause if (alike or too_many) and not are_people(name, table.columns) else None
@@ -160,10 +162,18 @@ def counted_once(
     for division in [*divisions, places]:
         keys = group_numbers(rows[division].assign(**{":group": groups}))
         again = keys.duplicated()
-        if (again & (amounts > 0)).any() and (amounts.groupby(keys).nunique() <= 1).all():
-            # Equal figures in a place or two are chance, unless the census says otherwise.
-            if people or (keys[again].nunique() >= 3 and again.mean() >= 1 / 3):
-                readings.append(amounts.groupby(keys).transform("max").mask(again, 0))
+        # Equal figures in a place or two are chance, unless the census says otherwise.
+        often = people or (keys[again].nunique() >= 3 and again.mean() >= 1 / 3)
+        if often and amounts[again].any() and (amounts.groupby(keys).nunique() <= 1).all():
+            readings.append(amounts.groupby(keys).transform("max").mask(again, 0))
     if people and amounts.sum() > 0:
         return min([amounts, *readings], key=lambda each: abs(np.log(each.sum() / people)))
     return min([amounts, *readings], key=pd.Series.sum)
+
+
+def is_label(values: pd.Series) -> bool:
+    """Whether a column of numbers names its rows, as the number of a round or a station does."""
+    name = str(values.name)
+    coded = words.mentions(name, "code") or words.mentions(name, "identifier")
+    named = words.says(name, "subdivision", "separate_count", "period")
+    return coded or named or values.nunique() <= min(6, len(values) / 3)

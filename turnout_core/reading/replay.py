@@ -1,7 +1,7 @@
 """Pairing the files at hand with a recipe's entries."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any, TypeAlias
 
@@ -9,11 +9,20 @@ import pandas as pd
 
 from turnout_core.errors import DataError
 from turnout_core.reading.assembly import Files, Reading
+from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.files import Source
 from turnout_core.reading.parts import Choices
-from turnout_core.reading.recipe import MAX_BYTES, AreaChoices, MarginChoices, Recipe, SurveyChoices
+from turnout_core.reading.recipe import (
+    MAX_BYTES,
+    AreaChoices,
+    FlowChoices,
+    MarginChoices,
+    Recipe,
+    SurveyChoices,
+)
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+FLOW_FILES = ("before", "after", "recall")
 RecipeLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Recipe
 
 
@@ -41,7 +50,14 @@ def fitted_to(recipe: Recipe, files: Files) -> Recipe:
         margins=paired([source.name for source in files.margins], recipe.margins, MarginChoices()),
         earlier=paired([source.name for source in files.earlier], recipe.earlier, MarginChoices()),
         areas=files.areas and (recipe.areas or AreaChoices()).replace(file=files.areas.name),
+        flows=flow_files(recipe, files, lambda source: source.name),
     )
+
+
+def flow_files(recipe: Recipe, files: Files, name: Callable[[Source], str]) -> FlowChoices | None:
+    given = {role: getattr(files, role) for role in FLOW_FILES}
+    names = {role: name(source) if source else "" for role, source in given.items()}
+    return (recipe.flows or FlowChoices()).replace(**names) if any(names.values()) else None
 
 
 def prepare(
@@ -56,6 +72,12 @@ def prepare(
     earlier: Sequence[TableLike] | TableLike | None = None,
     areas: TableLike | None = None,
     predictors: Sequence[str] | None = None,
+    choice: str | None = None,
+    other_below: float | None = None,
+    election_year: int | None = None,
+    before: TableLike | None = None,
+    after: TableLike | None = None,
+    recall: TableLike | None = None,
 ) -> tuple[Files, Recipe]:
     """The files and the recipe that `read_dataset`'s arguments come to."""
     recipe, folder = _load(recipe)
@@ -86,8 +108,22 @@ def prepare(
         next(iter(sources(selection_survey, "selection survey", saved)), None),
         sources(earlier, "earlier", [entry.file for entry in recipe.earlier]),
         next(iter(sources(areas, "areas", [recipe.areas.file] if recipe.areas else [])), None),
+        *(
+            next(iter(sources(given, role, [getattr(recipe.flows, role, "")])), None)
+            for role, given in zip(FLOW_FILES, (before, after, recall), strict=True)
+        ),
     )
     recipe = fitted_to(recipe, files)
+    if choice:
+        recipe = recipe.replace(parties=(recipe.parties or PartyChoices()).replace(column=choice))
+    if other_below is not None:
+        if recipe.parties is None:
+            raise DataError("Small parties can be merged once --choice names the party column.")
+        recipe = recipe.replace(parties=recipe.parties.replace(other_below=other_below))
+    if election_year:
+        recipe = recipe.replace(
+            surveys=[e.replace(election_year=election_year) for e in recipe.surveys]
+        )
     if predictors:
         if recipe.areas is None:
             raise DataError("Predictors are columns of a table of areas: give it with --areas.")
@@ -131,7 +167,7 @@ def _load(recipe: RecipeLike | None) -> tuple[Recipe, Path]:
         raise DataError(f"The recipe {path} cannot be opened ({error.strerror}).") from None
 
 
-def save(reading: Reading, path: Path) -> None:
+def save(reading: Reading, files: Files, path: Path) -> None:
     """Write the recipe, with file names that lead from its folder to the files."""
 
     def route(source: Source) -> str:
@@ -145,6 +181,7 @@ def save(reading: Reading, path: Path) -> None:
     selection = route(reading.selection.source) if reading.selection else ""
     recipe = reading.edited(lambda _, part: part.choices.replace(file=route(part.source)))
     recipe = recipe.replace(surveys=[e.replace(selection_file=selection) for e in recipe.surveys])
+    recipe = recipe.replace(flows=flow_files(recipe, files, route))
     try:
         path.write_text(recipe.to_json(), encoding="utf-8")
     except OSError as error:

@@ -9,14 +9,17 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
 from turnout_core.reading.parts import AreaPart, MarginPart, Part, PopulationPart, SurveyPart
 from turnout_core.reading.recipe import Recipe
-from turnout_core.reading.report import Finding, discreet
+from turnout_core.reading.report import Finding, Log, discreet
 
 _MOST_FOR_A_COLUMN = 8
 
 
 @dataclass
 class Reading:
-    """What came of reading. `dataset` is `None` while any finding is an error."""
+    """What came of reading. `dataset` is `None` while any finding is an error.
+
+    `turnout_parts` are the results that its margins came from.
+    """
 
     asked: Recipe
     population: PopulationPart
@@ -27,6 +30,8 @@ class Reading:
     selection: SurveyPart | None = None
     dimensions: tuple[str, ...] = ()
     dataset: Dataset | None = None
+    turnout_parts: list[MarginPart] = field(default_factory=list)
+    flow_logs: list[Log] = field(default_factory=list)
 
     @property
     def parts(self) -> list[Part[Any]]:
@@ -36,7 +41,8 @@ class Reading:
     @property
     def findings(self) -> list[Finding]:
         """Errors, then warnings, then notes."""
-        found = dict.fromkeys(finding for part in self.parts for finding in part.log.findings)
+        logs = [*(part.log for part in self.parts), *self.flow_logs]
+        found = dict.fromkeys(finding for log in logs for finding in log.findings)
         return sorted(found, key=lambda finding: ("error", "warning", "note").index(finding.level))
 
     @property
@@ -52,6 +58,7 @@ class Reading:
     def notes(self) -> tuple[str, ...]:
         """The findings that travel with the dataset, into reports: none gives a respondent away."""
         polls = {part.log.file for part in self.parts if isinstance(part, SurveyPart)}
+        polls |= {log.file for log in self.flow_logs[2:]}
         return tuple(map(str, discreet(self.findings, polls)))
 
     def edited(self, edit: Callable[[Any, Any], Any]) -> Recipe:

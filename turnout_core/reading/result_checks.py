@@ -38,12 +38,12 @@ def contradiction(
             if words.name_key(rival) == "voters" and theirs > ours and not is_vague(voters):
                 continue
             return f"{voters!r} has {ours:,.0f} voters, but {rival!r} has {theirs:,.0f}."
-    if is_vague(voters) and eligible and meaning(eligible) != "eligible":
-        if (theirs := tallies.total(eligible)) < 0.9 * census:
-            return (
-                f"{eligible!r} has {theirs:,.0f} of the census's {census:,.0f} people, so it may "
-                f"be all the votes, and the {ours:,.0f} of {voters!r} one party's."
-            )
+    unclear = eligible and meaning(eligible) != "eligible" and is_vague(voters)
+    if unclear and (theirs := tallies.total(eligible or "")) < 0.9 * census:
+        return (
+            f"{eligible!r} has {theirs:,.0f} of the census's {census:,.0f} people, so it may be "
+            f"all the votes, and the {ours:,.0f} of {voters!r} one party's."
+        )
     return None
 
 
@@ -109,7 +109,7 @@ def yes_and_no(part: MarginPart, tallies: Tallies, yes: str) -> list[str]:
     if whole and (stated or both < 0.95 * tallies.census):
         return whole[:1]
     sides = [yes, no, *tallies.meaning("invalid")]
-    votes = sum(tallies.counts[column].fillna(0) for column in sides)
+    votes = tallies.added(sides)
     if stated or any(tallies.gives(rate, votes, None, SLACK) for rate in tallies.turnouts):
         return sides
     if both >= 0.95 * tallies.census:

@@ -106,10 +106,11 @@ def _by_voters(
     own = voters if everybody and not eligible else eligible
     for rival in tallies.meaning("cast", "valid") if everybody or is_vague(voters) else ():
         larger = tallies.total(rival) > tallies.total(voters)
-        if larger != everybody and rival != voters and not is_vague(rival):
-            if not contradiction(tallies, rival, own if own != rival else None, besides=voters):
-                log.add("note", f"taken as the voters, which {voters!r} is not.", rival)
-                return {"voters": rival, "eligible": own if own != rival else None}
+        if larger == everybody or rival == voters or is_vague(rival):
+            continue
+        if not contradiction(tallies, rival, own if own != rival else None, besides=voters):
+            log.add("note", f"taken as the voters, which {voters!r} is not.", rival)
+            return {"voters": rival, "eligible": own if own != rival else None}
     raise Refusal(f"{cause} {CHOOSE.capitalize()}")
 
 
@@ -181,7 +182,7 @@ def _by_arithmetic(tallies: Tallies, eligible: str | None, log: Log) -> Roles:
     dated = any(words.says(c, "period") or any(map(str.isdigit, c)) for c in parts)
     if len(parts) < 2 or dated or tallies.meaning("cast", "valid"):
         return {}
-    votes = sum(tallies.counts[c].fillna(0) for c in parts)
+    votes = tallies.added(parts)
     stated = next((c for c in counts if words.is_total(c) and tallies.is_sum(c, parts)), None)
     leader = max(parts, key=tallies.total)
     varies = any((tallies.counts[c] > 1.02 * tallies.counts[leader]).any() for c in parts)

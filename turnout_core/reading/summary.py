@@ -17,10 +17,21 @@ def summary(reading: Reading) -> list[str]:
     for part, poll in zip(sources, data.surveys, strict=False):
         lines.append(_poll(part, poll, data))
     for title, parts, margins in (
-        ("Results", reading.margins, data.margins),
+        ("Results", reading.turnout_parts, data.margins),
         ("Earlier election", reading.earlier, data.earlier),
     ):
         lines += [f"{title} {_results(*pair)}" for pair in zip(parts, margins, strict=False)]
+    if (choices := data.choices) and reading.asked.parties:
+        facts = [f"{poll.respondents:,.0f} respondents of {poll.source}" for poll in choices.polls]
+        if counted := choices.results:
+            facts.append(f"{counted.table['votes'].sum():,.0f} votes of {counted.source}")
+        lines.append(f"Parties: {listing(choices.options, 20)}, from {' and '.join(facts)}.")
+    if data.elections and reading.flow_logs:
+        before, after = data.elections.before, data.elections.after
+        lines.append(
+            f"Flows ({reading.flow_logs[0].file} to {reading.flow_logs[1].file}): {len(after):,} "
+            f"units, from {before.shape[1]} options to {after.shape[1]}."
+        )
     if reading.areas and data.areas:
         lines.append(
             f"Areas ({data.areas.source}): {listing(data.areas.predictors, 20)} for "
@@ -66,7 +77,7 @@ def _poll(part: SurveyPart, poll: Survey, data: Dataset) -> str:
     counted += f", weighted by {choices.weight!r}" if choices.weight else ""
     line = (
         f"Poll {poll.name} ({poll.source}): {poll.respondents:,.0f} respondents, {counted}; "
-        f"{poll.claimed_turnout:.1%} voting by {choices.outcome!r}"
+        f"{poll.claimed_turnout:.1%} voting by {choices.outcome or part.party_column!r}"
     )
     if poll.selection is not None:
         line += f"; {poll.selection['count'].sum():,.0f} in the selection counts"
@@ -80,6 +91,8 @@ def _results(part: MarginPart, margin: Margin) -> str:
     voters = choices.voters or choices.rate or choices.count
     source = repr(voters) if voters else listing(choices.across, 4)
     source += f" by {choices.outcome!r}" if choices.outcome else ""
+    if part.by_party:
+        source = f"the parties of {part.party_column!r}" if part.party_column else "the parties"
     electorate = choices.eligible or choices.non_voters
     source += f" and {electorate!r}" if electorate else ""
     groups = f"by {_columns(part, part.matches)}" if margin.by else "in all"

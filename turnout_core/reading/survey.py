@@ -2,20 +2,18 @@
 
 import warnings
 from collections.abc import Collection, Mapping
-from pathlib import PurePath
 
-import numpy as np
 import pandas as pd
 
 from turnout_core.data import words
 from turnout_core.data.checks import listing
-from turnout_core.data.dataset import Survey
 from turnout_core.reading import answers, limits, matching, numbers
+from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.columns import match_columns, resembling
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Dimension
 from turnout_core.reading.parts import SurveyPart
-from turnout_core.reading.report import Log, plural
+from turnout_core.reading.report import Log
 from turnout_core.reading.table import Table
 
 # Dimension names hold no colon, so these cannot clash with one.
@@ -27,7 +25,7 @@ def find_columns(
 ) -> None:
     """Settle which columns hold the dimensions, the answer and any counts."""
     choices = part.choices
-    reserved = [choices.outcome, choices.weight, choices.count]
+    reserved = [choices.outcome, choices.weight, choices.count, part.party_column]
     found = match_columns(table, choices, dimensions, part.log, reserved)
     part.columns = resembling(table, choices, dimensions, found, part.log, reserved)
     part.settle_columns(part.columns)
@@ -44,24 +42,41 @@ def find_columns(
     free = [column for column in free if column not in (part.choices.count, choices.weight)]
     if choices.wave is None and (choices.split_waves or choices.first_percent):
         part.settle(wave=next(iter(words.named(free, "wave")), None))
-    if needs_answers and choices.outcome is None:
+    if part.party_column and choices.outcome is None:
+        said = [c for c in words.named(free, "outcome") if answers.is_yes_no(table, c)]
+        part.settle(outcome=next((c for c in said if c != part.party_column), None))
+    elif needs_answers and choices.outcome is None:
         part.settle(outcome=answers.guess_outcome(table, free, part.log))
     elif not needs_answers and not words.find(choices.outcome or "", table.columns):
         part.settle(outcome=None)
 
 
 def respondents(
-    part: SurveyPart, table: Table, dimensions: Mapping[str, Dimension], needed: Collection[str]
+    part: SurveyPart,
+    table: Table,
+    dimensions: Mapping[str, Dimension],
+    needed: Collection[str],
+    parties: PartyChoices | None = None,
 ) -> pd.DataFrame:
-    """The usable rows: categories, `answer`, `count`, and the wave, weight and selection mark."""
+    """The usable rows: categories, `answer`, `count`, and the wave, weight and selection mark.
+
+    In a party poll, a row has an `answer`, a party's `LABEL`, or both.
+    """
     choices, log = part.choices, part.log
     rows = _without_total(table.rows, part)
     people = pd.DataFrame({"count": 1.0}, index=rows.index)
-    if choices.outcome and (column := table.column(choices.outcome, "for the answers", log)):
+    usable = pd.Series(not (choices.outcome or part.party_column), index=rows.index)
+    own_column = choices.outcome and not words.find(choices.outcome, [part.party_column or ""])
+    if own_column and (column := table.column(choices.outcome or "", "for the answers", log)):
         part.answers = answers.match_answers(rows[column], choices.answers, choices.scale, log)
         steps = rows[column].map(part.answers.categories)
         people["answer"] = steps.map({step: i for i, step in enumerate(choices.scale)})
-        people = people[steps.notna() | rows[column].isin(part.answers.unknown)]
+        usable = steps.notna() | rows[column].isin(part.answers.unknown)
+    elif own_column:
+        usable[:] = True
+    if parties and part.party_column:
+        usable |= answers.add_parties(people, rows[part.party_column], parties, choices, log)
+    people = people[usable]
     for name in sorted(part.columns, key=lambda name: name not in needed):
         values = rows[part.columns[name]]
         _add_dimension(part, people, values, dimensions[name], needed=name in needed)
@@ -179,65 +194,3 @@ def _moments(values: pd.Series, log: Log) -> pd.Series:
         cause = "the day or the month may come first. Order by another column, or by the file."
         log.add("error", cause, str(values.name), values.iloc[0])
     return (whole or readings)[0]
-
-
-def voting_from(part: SurveyPart) -> int:
-    """The first step of the scale that counts as voting."""
-    scale, first = part.choices.scale, part.choices.voting_from
-    keys = [words.key(step) for step in scale]
-    if len(set(keys)) < len(keys):
-        part.log.add("error", f"the scale names a step twice: {listing(scale)}.")
-    elif first is None and len(scale) == 2:
-        return 1
-    elif first is not None and words.key(first) in keys[1:]:
-        return keys.index(words.key(first), 1)
-    else:
-        cause = (
-            'choose the first answer that counts as voting ("voting_from" in a recipe) from '
-            f"{listing(scale[1:])}."
-        )
-        part.log.add("error", cause, part.choices.outcome)
-    return 1
-
-
-def build_surveys(
-    part: SurveyPart, people: pd.DataFrame, contacts: pd.DataFrame | None, first_voting: int
-) -> None:
-    """One poll, or one a wave. `contacts` are the respondents of a selection file."""
-    choices = part.choices
-    if contacts is None and FIRST in people:
-        contacts = people[people[FIRST]]
-    elif contacts is None and WEIGHT in people:
-        contacts = people
-    name = choices.name or PurePath(part.source.name).stem
-    waves = people[WAVE].unique().tolist() if choices.split_waves else [None]
-    for wave in waves:
-        rows, counted = people, contacts
-        if wave is not None:
-            rows = people[people[WAVE] == wave]
-            counted = None if contacts is None else contacts[contacts[WAVE] == wave]
-        title = name if wave is None else f"{name} {wave}"
-        if WEIGHT in rows:
-            rows = _weighted(rows, title, part)
-        voting = rows["answer"] >= first_voting
-        if voting.all() or not voting.any():
-            cause = (
-                f"{'everybody' if voting.all() else 'nobody'} in {title!r} votes; is this the "
-                "right column?"
-            )
-            part.log.add("warning", cause, choices.outcome)
-        part.surveys.append(
-            Survey(title, rows, choices.scale, first_voting, counted, part.source.name)
-        )
-
-
-def _weighted(rows: pd.DataFrame, title: str, part: SurveyPart) -> pd.DataFrame:
-    """Scale the weights to sum to Kish's effective sample size, (Σw)²/Σw², which is at most n."""
-    count, weight = rows["count"], rows[WEIGHT] / rows[WEIGHT].max()
-    scaled = count * weight * np.sum(count * weight) / np.sum(count * weight**2)
-    cause = (
-        f"weighted, the {plural(count.sum(), 'respondent')} of {title!r} count as "
-        f"{scaled.sum():,.0f}."
-    )
-    part.log.add("note", cause, part.choices.weight)
-    return rows.assign(count=scaled)

@@ -100,9 +100,12 @@ class Tallies:
         gaps = (self.share(top, bottom) - self.rates[rate]).abs().dropna()
         return bool(len(gaps)) and bool((gaps <= slack).mean() >= 0.8)
 
+    def added(self, columns: list[str]) -> pd.Series:
+        return pd.DataFrame({column: self.counts[column] for column in columns}).sum(axis=1)
+
     def is_sum(self, whole: str, parts: list[str], slack: float = 0.05) -> bool:
         """Whether a column is the sum of others, or up to `slack` more."""
-        ratio = (sum(self.counts[c].fillna(0) for c in parts) / self.counts[whole]).dropna()
+        ratio = (self.added(parts) / self.counts[whole]).dropna()
         return bool(len(ratio)) and bool(ratio.between(1 - slack, 1.002).mean() >= 0.9)
 
 

@@ -13,18 +13,32 @@ import pandas as pd
 from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.data.choices import OTHER
-from turnout_core.reading import ballots, totals
+from turnout_core.reading import ballots, repeats, totals
 from turnout_core.reading.ballots import BALLOTS, KIND, LABEL, VOTES, PartyChoices
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.recipe import TableChoices
 from turnout_core.reading.report import Log, plural
 from turnout_core.reading.table import Table
+from turnout_core.reading.tallies import meaning
 from turnout_core.reading.vote_totals import TOLERANCE, reconciled
 
 _COUNTS = ("votes", "vote_count", "candidatevotes", "n", "count", "value", "stimmen", "hääli")
 _NO_PARTY = {"pct", "percent", "percentage", "share", "rate", "year", "nr", "no", "number"}
 _NO_PARTY |= {"majority", "margin", "seats", "swing", "postal", "stations", "precincts"}
 _VOTES_WORD = re.compile(r"^votes?[ _]+(for[ _]+)?|[ _]+votes?$", re.IGNORECASE)
+
+
+_KNOWN_AS = {
+    "cast": "Voters",
+    "valid": "Valid votes",
+    "eligible": "Electorate",
+    "turnout": "Turnout",
+}
+
+
+def is_turnout_figure(column: str) -> bool:
+    """Whether a heading is one such as "Total votes counted", which no party has."""
+    return meaning(column) is not None
 
 
 def party_columns(table: Table, units: Sequence[str]) -> dict[str, str]:
@@ -35,9 +49,13 @@ def party_columns(table: Table, units: Sequence[str]) -> dict[str, str]:
         coded = words.mentions(column, "identifier") or words.mentions(column, "code")
         percent = "%" in column or table.rows[column].str.endswith("%").any()
         known = ballots.kind(column) != "party"
+        if meaning(column) == "turnout":
+            percent |= table.figures(column, TableChoices()).max() <= 100
         if column in units or column in table.unnamed or percent:
             continue
-        if known or not (described or coded):
+        if not known and (said := _KNOWN_AS.get(meaning(column) or "")):
+            found[column] = said
+        elif known or not (described or coded):
             found[column] = column if known else _VOTES_WORD.sub("", column)
     return found
 
@@ -61,7 +79,7 @@ def read_votes(
     rest = [c for c in table.columns if c not in units and c != column]
     totals.refuse_periods(rows, [c for c in rest if words.named([c], "wave") or _dated(c)], log)
     worded = [*units, *(c for c in rest if c not in table.numeric)]
-    rows = rows[~totals.named_totals(rows, worded, {}, None, log)]
+    rows = rows[~totals.named_totals(rows, worded, dict.fromkeys(units, ()), None, log)]
     if column is None:
         found = _from_wide(table, rows, choices, parties, units, log)
     else:
@@ -113,18 +131,25 @@ def _from_long(
         log.add("warning", cause, column, "", nameless.sum())
         labels[nameless] = OTHER
     found = rows[list(units)].assign(**{LABEL: labels, VOTES: votes.fillna(0)})
-    if repeats := int(found.duplicated([*units, LABEL]).sum()):
-        log.add("note", "added to other rows of the same party and place.", rows=repeats)
+    others = [c for c in free if c not in table.numeric or repeats.is_label(rows[c])]
+    others = [c for c in others if c != count]
+    if again := int(found.duplicated([*units, LABEL]).sum()):
+        log.add("note", "added to other rows of the same party and place.", rows=again)
+        doubtful = rows[[c for c in others if not words.find(c, choices.add_over)]]
+        places = repeats.group_numbers(rows[list(units)])
+        repeats.refuse_unlike_results(doubtful, places, found[VOTES], None, log)
     if copies := int((rows.duplicated() & (votes > 100)).sum()):
         log.add("warning", "the same as an earlier row, and counted again.", rows=copies)
     # The electorate is written beside every party, so it is usable only if it is the unit's own.
     for stated in [c for c in free if c != count and ballots.kind(c) == "eligible"][:1]:
         people = table.numbers(rows[stated], "count", choices, log)
-        each = rows[list(units)].assign(**{LABEL: stated, VOTES: people}).dropna().drop_duplicates()
-        if each.duplicated([*units, LABEL]).any():
+        places = repeats.group_numbers(rows[list(units)])
+        once = repeats.counted_once(people, places, rows[[column, *others]], 1.0)
+        if once.sum() == people.sum() and places.duplicated().any():
             log.add("note", "not used, as it differs between the rows of one place.", stated)
         else:
-            found = pd.concat([found, each], ignore_index=True)
+            each = rows[list(units)].assign(**{LABEL: stated, VOTES: once})
+            found = pd.concat([found, each[once > 0]], ignore_index=True)
     return found
 
 
@@ -162,6 +187,10 @@ def _from_wide(
             if figures.mean() > 0.5 and not words.mentions(column, "code"):
                 table.numbers(rows[column], "count", choices, log)
     taken = [c for c in counts if c in standing]
+    others = [c for c in table.columns if c not in (*units, *counts, *table.numeric)]
+    doubtful = rows[[c for c in others if not words.find(c, choices.add_over)]]
+    places = repeats.group_numbers(rows[list(units)])
+    repeats.refuse_unlike_results(doubtful, places, counts[taken].sum(axis=1), None, log)
     log.add("note", f"the columns {listing(taken, 30)} are taken as the votes of parties.")
     parts = [rows[list(units)].assign(**{LABEL: labels[c], VOTES: counts[c]}) for c in counts]
     return pd.concat(parts, ignore_index=True)

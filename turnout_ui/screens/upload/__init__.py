@@ -8,7 +8,16 @@ import streamlit as st
 
 from turnout_core.reading.parts import AreaPart, MarginPart, PopulationPart, SurveyPart
 from turnout_ui import view
-from turnout_ui.screens.upload import areas, common, files, population, report, results, survey
+from turnout_ui.screens.upload import (
+    areas,
+    common,
+    files,
+    parties,
+    population,
+    report,
+    results,
+    survey,
+)
 from turnout_ui.screens.upload.draft import current_draft
 from turnout_ui.screens.upload.form import Form
 from turnout_ui.text import escape
@@ -25,6 +34,7 @@ def render() -> None:
         )
         return
     report.verdict(draft, reading)
+    parties.show(draft, reading)
 
     st.header("Columns and categories", anchor=False)
     parts = [part for part in reading.parts if part is not reading.selection]

@@ -35,6 +35,7 @@ def preview(form: Form) -> None:
     if table is not None:
         roles = {getattr(choices, name, None): role for name, role in _ROLES.items()}
         roles |= dict.fromkeys(getattr(choices, "across", ()), "people")
+        roles[getattr(form.part, "party_column", None)] = "party"
         roles |= dict.fromkeys(getattr(choices, "predictors", ()), "predictor")
         roles |= {
             c: "dimension" if c == name else name for c, name in choices.columns.items() if name
@@ -172,4 +173,13 @@ def filters(form: Form) -> None:
             "Keep only some rows, going by this column.",
             nothing="Choose a column",
             changed=lambda column: put(len(rules), Filter(column=column) if column else None),
+        )
+    vouched = list(form.part.choices.add_over)
+    if vouched or any("add_over" in finding.cause for finding in form.part.log.findings):
+        st.multiselect(
+            "Columns whose rows are different people",
+            list(dict.fromkeys([*table.columns, *vouched])),
+            placeholder="None",
+            help="Their rows are added up, though they look like totals, dates or other contests.",
+            **form.bound("add_over", vouched),
         )

@@ -20,6 +20,7 @@ from turnout_core.reading.recipe import (
     Recipe,
     SurveyChoices,
 )
+from turnout_core.reading.replay import flow_files
 
 KINDS = {
     "population": PopulationChoices,
@@ -44,11 +45,15 @@ class Slot:
 
 @dataclass
 class Draft:
-    """`shared` holds the choices that belong to no one file. `open` is the slot on show."""
+    """`shared` holds the choices that belong to no one file. `open` is the slot on show.
+
+    `flows` has the files "before", "after" and "recall", which need no choices.
+    """
 
     slots: dict[str, list[Slot]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
     shared: Recipe = field(default_factory=Recipe)
     selection: Source | None = None
+    flows: dict[str, Source] = field(default_factory=dict)
     open: str = ""
     uploads: int = 0
     _read: tuple[Files, Reading] | None = None
@@ -121,8 +126,9 @@ class Draft:
         choices: dict[str, Any] = {kind: [s.choices for s in self.filled(kind)] for kind in KINDS}
         for kind in SINGLE:
             choices[kind], sources[kind] = (next(iter(x[kind]), None) for x in (choices, sources))
-        recipe = self.shared.replace(**choices)
-        files = Files(**sources, selection=self.selection)
+        files = Files(**sources | self.flows, selection=self.selection)
+        flows = flow_files(self.shared, files, lambda source: source.name)
+        recipe = self.shared.replace(**choices, flows=flows)
         if self._read is None or self._read[0] != files or self._read[1].asked != recipe:
             with st.spinner("Reading the files"):
                 self._read = files, assembly.check(files, recipe)

@@ -1,6 +1,7 @@
 """Taking files in: the uploaders, their templates, and a saved recipe."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -21,6 +22,11 @@ _KINDS = {
 _OPTIONAL = {
     "earlier": ("An earlier election", "Its turnout, laid out like the results.", "earlier.csv"),
     "areas": ("Area figures", "A row for each region, with numbers that predict.", "areas.csv"),
+}
+_FLOWS = {
+    "before": "The earlier votes, by unit and party.",
+    "after": "The later votes, by the same units.",
+    "recall": "Optional: a poll with columns before and after.",
 }
 
 
@@ -65,11 +71,30 @@ def _cards(draft: Draft, kinds: dict[str, tuple[str, str, str]]) -> None:
             _listing(draft, kind)
 
 
+def _flows(draft: Draft) -> None:
+    with st.container(border=True):
+        st.markdown("**Flows between two elections**")
+        for column, (role, about) in zip(st.columns(3), _FLOWS.items(), strict=True):
+            with column:
+                uploader(draft, about, role, partial(draft.flows.__setitem__, role))
+                if source := draft.flows.get(role):
+                    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                        st.markdown(
+                            f":material/description: {escape(source.name)}", width="stretch"
+                        )
+                        remove = page.action(draft.flows.pop, role, None)
+                        about = "Take this file out."
+                        st.button("Remove", f"upload:{role}:remove", about, remove, type="tertiary")
+
+
 def uploaders(draft: Draft) -> None:
     _cards(draft, _KINDS)
-    given = any(draft.slots[kind] for kind in _OPTIONAL)
-    with st.expander("Optional: an earlier election, area figures", expanded=given):
+    given = any(draft.slots[kind] for kind in _OPTIONAL) or bool(draft.flows)
+    with st.expander(
+        "Optional: an earlier election, area figures, flows between elections", expanded=given
+    ):
         _cards(draft, _OPTIONAL)
+        _flows(draft)
     with st.container(horizontal=True):
         with st.popover(
             "Open a recipe",
@@ -90,7 +115,7 @@ def uploaders(draft: Draft) -> None:
                 max_upload_size=MAX_BYTES // 2**20,
                 width=340,
             )
-        if any(draft.slots.values()):
+        if any(draft.slots.values()) or draft.flows:
             about = "Forget these files and choices. Datasets already in use stay."
             st.button("Start over", "upload:reset", about, start_over, type="tertiary")
 

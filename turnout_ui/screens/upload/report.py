@@ -21,12 +21,12 @@ _MOST_ROWS = 60
 
 def without_hints(message: str) -> str:
     """A message without the option or recipe key that the command line needs."""
-    return re.sub(r' \((?:"[^()]*" in a recipe|--\w+|"across")\)', "", message)
+    return re.sub(r' \((?:"[^()]*" in a recipe|--[\w -]+|"across")\)', "", message)
 
 
 def verdict(draft: Draft, reading: Reading) -> None:
     data = reading.dataset
-    usable = data is not None and bool(data.surveys or data.margins or data.earlier)
+    usable = data is not None and bool(data.surveys or data.margins or data.earlier or data.choices)
     if data is None:
         names = ", ".join(dict.fromkeys(finding.file for finding in reading.errors))
         st.warning(

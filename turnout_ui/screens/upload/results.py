@@ -20,8 +20,14 @@ _KEEP = {"rate": "Keep the turnout rates", "count": "Keep the counts of voters"}
 
 def show(form: Form, reading: Reading) -> None:
     st.subheader("Figures", anchor=False)
-    _figures(form)
-    matching.answers(form, {"Yes": "Voted", "No": "Did not vote"})
+    if not form.part.by_party:
+        _figures(form)
+        matching.answers(form, {"Yes": "Voted", "No": "Did not vote"})
+    elif form.part.party_column:
+        about = "The column with each party's or candidate's votes."
+        form.select("Votes", "count", form.part.table.numeric, about, nothing="Automatic")
+    else:
+        st.caption("Each party has a column of votes. Name or leave out any under *Party names*.")
     _mismatch(form)
     if not form.part.earlier:
         about = "Switch off to hold these results out, and check the estimates against them."
@@ -38,6 +44,7 @@ def _figures(form: Form) -> None:
     def changed(role: str, column: str | None) -> None:
         roles = {name: getattr(choices, name) for name in ROLES}
         if role in _MAIN:
+            form.change(across=())
             roles = dict.fromkeys(ROLES) | {
                 "eligible": None if role == "outcome" else choices.eligible
             }
@@ -51,7 +58,20 @@ def _figures(form: Form) -> None:
         form.select(label, role, options, about, changed=partial(changed, role))
 
     grid(list(_MAIN), box)
-    first, second, _ = st.columns(3)
+    first, second, third = st.columns(3)
+    third.multiselect(
+        "Or voters in several columns",
+        list(dict.fromkeys([*table.numeric, *choices.across])),
+        placeholder="None",
+        help="A column for each sex, age band or party. Headings that are no categories are added.",
+        **form.bound(
+            "across",
+            list(choices.across),
+            lambda new: form.change(
+                **dict.fromkeys(ROLES) | {"eligible": choices.eligible, "across": new}
+            ),
+        ),
+    )
     with first:
         if choices.outcome:
             form.select(
@@ -61,7 +81,7 @@ def _figures(form: Form) -> None:
                 "How many gave that answer.",
                 changed=partial(changed, "count"),
             )
-        elif choices.voters or choices.rate:
+        elif choices.voters or choices.rate or choices.across:
             about = "The number entitled to vote, if the file has it."
             form.select(
                 "Eligible",

@@ -51,7 +51,7 @@ def _answers(form: Form) -> None:
             "outcome",
             form.part.table.columns,
             about,
-            nothing="Choose a column",
+            nothing="Whoever names a party" if form.part.party_column else "Choose a column",
             changed=set_outcome,
         )
     if match is None:
