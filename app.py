@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from turnout_ui import shell
+from turnout_ui import shell, state
 
 PAGES = Path(__file__).parent / "pages"
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
         ("turnout", "Turnout", "how_to_vote"),
         ("groups", "Groups", "groups"),
         ("map", "Map", "map"),
+        ("flows", "Flows", "swap_horiz"),
         ("export", "Export", "ios_share"),
     ],
     "Set up": [
@@ -26,8 +27,12 @@ SECTIONS = {
         ("simulation", "Simulation", "science"),
     ],
 }
+#: Pages that stay out of the navigation unless the dataset has this part.
+NEEDS = {"flows": "elections"}
 
 shell.dress()
+shell.arrive()
+unusable = [name for name, part in NEEDS.items() if not getattr(state.dataset(), part)]
 current = st.navigation(
     {
         section: [
@@ -36,6 +41,7 @@ current = st.navigation(
                 title=title,
                 icon=f":material/{icon}:",
                 default=name == "turnout",
+                visibility="hidden" if name in unusable else "visible",
             )
             for name, title, icon in pages
         ]
@@ -43,7 +49,6 @@ current = st.navigation(
     },
     expanded=True,
 )
-shell.arrive()
 with st.sidebar:
     shell.sidebar()
 shell.run(current)

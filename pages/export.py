@@ -12,6 +12,7 @@ from turnout_core.report.workbook import workbook_bytes
 from turnout_core.workspace import workspace_bytes
 from turnout_core.workspace.writing import check_size
 from turnout_ui import fits, page, state, view
+from turnout_ui import flows as desk_flows
 from turnout_ui.screens import validation, workspaces
 
 
@@ -30,7 +31,8 @@ def offer(label: str, make: Callable[[], str | bytes], file: str, about: str, **
 
 page.start("Export", "Hand the answer to someone else, or keep it for later.")
 finished, colours = fits.finished(), state.colours()
-workspace = workspaces.current(finished)
+flows = desk_flows.finished()
+workspace = workspaces.current(finished, flows)
 validation.refits(finished)  # the report and the workbook find them in the store
 if finished and len(finished) < len(state.shown_runs()):
     st.info(
@@ -46,7 +48,7 @@ with card(
 ):
     offer(
         "HTML report",
-        lambda: report_html(finished, colours),
+        lambda: report_html(finished, colours, flows=flows),
         "turnout-report.html",
         "A report on the ticked runs. It takes a few seconds to make.",
         type="primary",
@@ -60,7 +62,7 @@ with card(
 ):
     offer(
         "Excel workbook",
-        lambda: workbook_bytes(finished),
+        lambda: workbook_bytes(finished, flows=flows),
         "turnout-tables.xlsx",
         "The tables of the ticked runs, a sheet each.",
         disabled=not finished,
@@ -91,7 +93,7 @@ with card(
     with st.container(horizontal=True):
         offer(
             "NetCDF draws",
-            lambda: netcdf_bytes(finished[run]),
+            lambda: netcdf_bytes(finished[run], flows=flows),
             f"draws-{finished[run].spec.model if run else ''}.nc",
             "Every draw of every parameter, and of turnout by each column.",
             disabled=not finished,

@@ -7,6 +7,7 @@ from threading import RLock
 from typing import Any
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
 from turnout_core.runs import Run, opening_runs
 
@@ -17,7 +18,7 @@ OWN_PREFIX = "own-"
 class Desk:
     """One dataset with its runs and view controls. `id` is a built-in name, or random.
 
-    `fits` came from a workspace file, which anyone can forge, so they stay on this desk and out of
+    `fits` and `flows` came from a workspace file, which anyone can forge, so they stay out of
     the shared queue and store. `boundaries` is the Map page's uploaded file, and `replaced` the
     fingerprints of earlier versions of the dataset, whose fits go when it is removed.
     """
@@ -28,6 +29,7 @@ class Desk:
     recipe: Mapping[str, Any] | None = None
     view: dict[str, list[str]] = field(default_factory=dict)
     fits: tuple[Fit, ...] = ()
+    flows: Flows | None = None
     boundaries: Any = None
     replaced: tuple[str, ...] = ()
 

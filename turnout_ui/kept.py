@@ -80,7 +80,7 @@ def _write_dataset(folder: Path, desk: Desk) -> None:
         for n, f in fits.items()
     ]
     try:
-        content = workspace_bytes(Workspace(desk.data, tuple(runs), fits, desk.recipe))
+        content = workspace_bytes(Workspace(desk.data, tuple(runs), fits, desk.recipe, desk.flows))
         limit = paths.megabytes("TURNOUT_UPLOADS_MB", DEFAULT_MEGABYTES)
         others = [s.st_size for file, s in disk.files_under(_root()).items() if file != path]
         if sum(others) + len(content) > limit * 10**6:
@@ -119,6 +119,7 @@ def _read(folder: Path, name: str) -> Desk:
         saved = Workspace(catalogue.load_dataset(name), ())
     desk = Desk.opening(name, saved.data)
     desk = dataclasses.replace(desk, recipe=saved.recipe, fits=tuple(saved.fits.values()))
+    desk.flows = saved.flows
     # A dataset outranks its settings: without them it opens as a new one would.
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         plain = json.loads((folder / f"{name}.json").read_bytes())

@@ -70,9 +70,9 @@ def flows_command(
     else:
         raise SpecError("Give --before and --after, or else --dataset alone.")
     flows = with_progress("Flows", fit_flows, data, seed=seed, engine=engine, cache=not no_cache)
+    for note in flows.notes if output != Format.table else ():
+        typer.echo(f"Note: {note}", err=True)
     if output == Format.csv:
-        for note in flows.notes:
-            typer.echo(f"Note: {note}", err=True)
         typer.echo(to_csv(flows.table().assign(converged=flows.diagnostics.converged)), nl=False)
     else:
         typer.echo(_as_json(flows) if output == Format.json else _as_table(flows))

@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 
 from turnout_core.data.elections import Elections
+from turnout_core.disk import write_whole
 from turnout_core.errors import DataError
 from turnout_core.flows import wording
 from turnout_core.flows.assessment import diagnose
@@ -33,8 +34,7 @@ class FlowStore(FitStore):
         return flows if flows.key == key else None
 
     def write(self, flows: Flows, dataset: str) -> None:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self._path(flows.key).write_bytes(flows_to_bytes(flows, dataset))
+        write_whole(self._path(flows.key), flows_to_bytes(flows, dataset))
         self._trim(keep=self._path(flows.key))
 
 

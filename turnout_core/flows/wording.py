@@ -1,5 +1,6 @@
 """What a fit of flows assumes of its data, and what should make a reader wary, in plain words."""
 
+from turnout_core.data.checks import listing
 from turnout_core.data.elections import JOINED, LEFT, Elections
 from turnout_core.flows.counts import balanced, who_stood
 from turnout_core.reading import ballots
@@ -35,6 +36,13 @@ def assumptions(elections: Elections) -> list[str]:
         )
         parts = ["The electorates differ.", grew * bool(joined), shrank * bool(left), rest]
         notes = [" ".join(filter(None, parts))]
+    earlier, later = elections.before.columns, elections.after.columns
+    ended, new = earlier.difference(later, sort=False), later.difference(earlier, sort=False)
+    if len(ended) and len(new):
+        notes.append(
+            f"Only the earlier election has {listing(ended, 4)}, and only the later "
+            f"{listing(new, 4)}. Those that are strong in the same units are taken to be related."
+        )
     stood = who_stood(elections.after.to_numpy().T)
     absent = zip(elections.after, (stood == 0).sum(axis=1), strict=True)
     if places := [f"{option} in {plural(count, 'unit')}" for option, count in absent if count]:

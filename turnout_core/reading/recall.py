@@ -23,9 +23,7 @@ def read_recall(
     """`options` gives the option of each label of the earlier results, and of the later."""
     rows, columns = table.rows, _vote_columns(table, parties.column)
     count, weight = (
-        table.numbers(rows[column], "count", TableChoices(), log).fillna(0)
-        if column
-        else pd.Series(1.0, index=rows.index)
+        _numbers(table, column, log)
         for column in (
             next(iter(words.named(table.columns, "respondents")), None),
             next((c for c in table.numeric if "weight" in words.name_key(c)), None),
@@ -43,6 +41,15 @@ def read_recall(
     if weight.nunique() > 1:
         log.add("note", f"with its weights, it counts as {people.sum():,.0f} respondents.")
     return people.groupby([before[usable], after[usable]]).sum().unstack(fill_value=0.0)
+
+
+def _numbers(table: Table, column: str | None, log: Log) -> pd.Series:
+    """Counts or weights: all 1 without a column."""
+    if column is None:
+        return pd.Series(1.0, index=table.rows.index)
+    values = table.numbers(table.rows[column], "count", TableChoices(), log)
+    log.values("warning", "missing, so the row is left out.", table.rows[column][values.isna()])
+    return values.fillna(0)
 
 
 def _vote_columns(table: Table, party: str) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import zipfile
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
+from turnout_core.flows.storage import flows_to_bytes
 from turnout_core.inference.serialise import fit_to_bytes
 from turnout_core.lru import SizedCache
 from turnout_core.reading.limits import MEGABYTE
@@ -33,6 +34,8 @@ def workspace_bytes(workspace: Workspace) -> bytes:
     for position, run in enumerate(workspace.runs):
         if run.name in workspace.fits:
             members[contents.fit_member(position)] = fit_to_bytes(workspace.fits[run.name])
+    if workspace.flows:
+        members[contents.FLOWS] = flows_to_bytes(workspace.flows)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in members.items():
@@ -49,6 +52,8 @@ def check_size(workspace: Workspace) -> None:
     for fit in workspace.fits.values():
         arrays = [*fit.posterior.values(), *fit.sample_stats.values(), fit.diagnostics.figures]
         size += sum(array.nbytes for array in arrays) / MEGABYTE
+    if flows := workspace.flows:
+        size += (flows.draws.nbytes + flows.unit_means.nbytes) / MEGABYTE
     if size > contents.MAX_MEGABYTES - contents.MEMBER_MEGABYTES[contents.MANIFEST]:
         raise DataError(
             f"This workspace would take {size:,.0f} MB, too much for the limit of "

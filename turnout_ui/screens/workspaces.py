@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from turnout_core.flows.result import Flows
 from turnout_core.inference.fitting import stored_fit
 from turnout_core.inference.result import Fit
 from turnout_core.runs import Run, free_name
@@ -14,12 +15,12 @@ from turnout_ui import page, state
 from turnout_ui.text import escape
 
 
-def current(finished: Mapping[str, Fit]) -> Workspace:
+def current(finished: Mapping[str, Fit], flows: Flows | None = None) -> Workspace:
     """The current dataset and all its runs. An unticked run keeps its fit if that is at hand."""
     desk = state.desk()
     unticked = {r.name: _at_hand(r) for r in desk.runs if not r.shown and r.suits(desk.data)}
     found = {name: fit for name, fit in unticked.items() if fit is not None}
-    return Workspace(desk.data, desk.runs, found | dict(finished), desk.recipe)
+    return Workspace(desk.data, desk.runs, found | dict(finished), desk.recipe, flows)
 
 
 def _at_hand(run: Run) -> Fit | None:
@@ -58,3 +59,4 @@ def adopt(workspace: Workspace) -> None:
     )
     state.use_dataset(data, recipe=workspace.recipe, runs=workspace.runs)
     state.desk().fits = tuple(dataclasses.replace(f, data=data) for f in workspace.fits.values())
+    state.desk().flows = workspace.flows

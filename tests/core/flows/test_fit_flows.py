@@ -31,7 +31,7 @@ def test_every_draw_meets_both_results(flows, awkward):
 def test_nobody_moves_to_a_party_where_it_did_not_stand(flows):
     votes = flows.by_unit().query("to == 'Party 2'").groupby("unit", sort=False)["votes"].sum()
     assert votes.iloc[:20].max() == 0 < votes.iloc[20:].min()
-    assert "Party 2 in 20 units" in flows.notes[1]
+    assert "Party 2 in 20 units" in flows.notes[2]
     assert flows.notes[0].startswith("The electorates differ")
 
 
