@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from turnout_core.catalogue import load_dataset as load_dataset
+    from turnout_core.choice.fitting import fit_choices as fit_choices
+    from turnout_core.choice.result import ChoiceFit as ChoiceFit
     from turnout_core.data.dataset import Areas as Areas
     from turnout_core.data.dataset import Dataset as Dataset
     from turnout_core.data.dataset import Margin as Margin
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Areas": "data.dataset",
+    "ChoiceFit": "choice.result",
     "Dataset": "data.dataset",
     "Elections": "data.elections",
     "Fit": "inference.result",
@@ -37,6 +40,7 @@ _HOMES = {
     "Survey": "data.dataset",
     "TurnoutError": "errors",
     "fit": "inference.fitting",
+    "fit_choices": "choice.fitting",
     "fit_flows": "flows.fitting",
     "load_dataset": "catalogue",
     "read_dataset": "reading",

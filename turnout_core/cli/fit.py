@@ -8,7 +8,7 @@ import typer
 
 from turnout_core.cli import evidence_options
 from turnout_core.cli.data_options import DataOptions, split_names, takes_data
-from turnout_core.cli.progress import fit_with_progress
+from turnout_core.cli.progress import fit_with_progress, with_progress
 from turnout_core.errors import SpecError
 
 if TYPE_CHECKING:
@@ -163,7 +163,18 @@ def fit_command(
     views = views or [[dimension] for dimension in _shown(data, resolved)]
     for columns in views:
         data.groups(columns)  # refuse a wrong name before sampling
+    # A built-in dataset may have parties that were not asked for.
+    if with_parties := bool(getattr(given, "choice", None) or (data.choices and not given.dataset)):
+        from turnout_core.choice.model import require_choices
+
+        require_choices(data)
 
     fit = fit_with_progress(data, spec, seed=seed, engine=engine, cache=not no_cache)
-    write = {"table": fit_output.as_table, "csv": fit_output.as_csv, "json": fit_output.as_json}
-    typer.echo(write[output](fit, views))
+    if with_parties:
+        from turnout_core.choice.fitting import fit_choices
+        from turnout_core.cli import choice_output
+
+        choices = with_progress("Parties", fit_choices, fit, cache=not no_cache)
+        typer.echo(getattr(choice_output, f"as_{output}")(choices, views))
+    else:
+        typer.echo(getattr(fit_output, f"as_{output}")(fit, views))

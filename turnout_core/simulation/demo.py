@@ -12,6 +12,7 @@ import pandas as pd
 from turnout_core import paths
 from turnout_core.data.dataset import Dataset, Margin
 from turnout_core.data.groups import codes
+from turnout_core.simulation.demo_parties import with_parties
 from turnout_core.simulation.generator import hold_election
 from turnout_core.simulation.scenario import Scenario
 
@@ -32,13 +33,14 @@ def make_demo() -> Dataset:
     selection = predictor(scenario.selection_intercept, "response")
     outcome = predictor(scenario.intercept, "turnout")
     election = hold_election(census, scenario, selection, outcome, recipe["seed"])
-    return dataclasses.replace(
+    demo = dataclasses.replace(
         election,
         margins=tuple(dataclasses.replace(m, spare=not m.fitted) for m in election.margins),
         name="demo",
         title=recipe["title"],
         credits=tuple(recipe["credits"]),
     )
+    return with_parties(demo)
 
 
 def _census(recipe: dict[str, Any]) -> Dataset:

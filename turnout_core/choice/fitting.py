@@ -1,0 +1,115 @@
+"""`fit_choices`: from a turnout fit to a finished, stored `ChoiceFit`."""
+
+import hashlib
+import json
+import threading
+import time
+import warnings
+
+import numpy as np
+
+from turnout_core import compat
+from turnout_core.choice import assessment
+from turnout_core.choice.kernel import entry
+from turnout_core.choice.model import require_choices
+from turnout_core.choice.result import ChoiceFit, model_for
+from turnout_core.choice.storage import ChoiceStore
+from turnout_core.choice.tally import evenly
+from turnout_core.errors import Cancelled
+from turnout_core.inference.convergence import Diagnostics
+from turnout_core.inference.result import Fit
+from turnout_core.inference.settings import OnProgress, Progress, Sampler
+
+#: Raise this when a change gives the same data another posterior, so that old fits are not reused.
+CHOICE_VERSION = 1
+#: The coordinates are round already, so the sampler has little to learn.
+CHOICE_SAMPLER = Sampler(tune=150, draws=600)
+KEPT_DRAWS = 1000
+
+
+def choices_key(turnout: Fit, sampler: Sampler = CHOICE_SAMPLER) -> str:
+    """The name in the store. Raises `SpecError` if the dataset has no parties."""
+    require_choices(turnout.data)
+    # The order of an ordered column shapes its prior, and is in no fingerprint.
+    data = turnout.data.choices_fingerprint, sorted(turnout.data.ordered)
+    parts = [CHOICE_VERSION, turnout.key, *data, sampler.model_dump()]
+    return "choices" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:25]
+
+
+def stored_choices(turnout: Fit) -> ChoiceFit | None:
+    """Party choice for this fit if the store has it; never samples."""
+    return ChoiceStore().read(choices_key(turnout), turnout)
+
+
+def fit_choices(
+    turnout: Fit,
+    *,
+    sampler: Sampler = CHOICE_SAMPLER,
+    cache: bool = True,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> ChoiceFit:
+    """Estimate who voted for whom, among the voters of any turnout fit.
+
+    Args:
+        turnout: A fit to a dataset that has parties. Its dimensions and its seed are used.
+        sampler: How many chains and draws to take.
+        cache: Whether to read and write the store of fits.
+        progress: Called as the fit advances.
+        cancel: Setting it from another thread raises `Cancelled`.
+
+    Example:
+        >>> parties = fit_choices(fit(load_dataset("demo"), ModelSpec("PM")))
+        >>> table = parties.shares("age_group")
+    """
+    key, store, tell = choices_key(turnout, sampler), ChoiceStore(), progress or (lambda _: None)
+
+    def report(state: Progress) -> None:
+        if cancel is not None and cancel.is_set():
+            raise Cancelled
+        tell(state)
+
+    def make() -> ChoiceFit:
+        if not entry.is_loaded():
+            report(Progress("compiling", 0.3, "Loading; the first time on a computer, compiling"))
+        return _sample(turnout, sampler, key, report)
+
+    if not cache:
+        return make()
+    with store.turn(key, lambda: report(Progress("waiting", 0.0, "Another process has this fit"))):
+        if (result := store.read(key, turnout)) is None:
+            result = make()
+            try:
+                store.write(result)
+            except OSError as error:
+                warnings.warn(f"Party choice could not be stored: {error}", stacklevel=2)
+    return result
+
+
+def _sample(turnout: Fit, sampler: Sampler, key: str, report: OnProgress) -> ChoiceFit:
+    from turnout_core.choice.coordinates import well_shaped
+    from turnout_core.inference import engines
+    from turnout_core.inference.checkpoints import Arrays, until_converged
+
+    entry.load_density(), entry.load_counter(), compat.nutpie()  # once a process, and not timed
+    started, model = time.perf_counter(), model_for(turnout)
+    setting_up = Progress("sampling", 0.0, "Setting up")
+    problem = well_shaped(model, lambda: report(setting_up))
+
+    def judge(posterior: Arrays, stats: Arrays) -> tuple[ChoiceFit, Diagnostics]:
+        counts = int(stats["diverging"].sum()), stats["diverging"].size
+
+        def diagnosed(figures: np.ndarray) -> Diagnostics:
+            return assessment.diagnose(model, figures, *counts, time.perf_counter() - started)
+
+        verdict = diagnosed(assessment.of_parameters(posterior, sampler.chains))
+        if verdict.converged:  # the shares cost more to check, and cannot save a miss
+            report(Progress("sampling", 1.0, "Meeting the official votes"))
+            shares = assessment.of_shares(model, posterior, turnout, sampler.chains)
+            verdict = diagnosed(np.concatenate([verdict.figures, shares], axis=1))
+        kept = evenly(min(KEPT_DRAWS, counts[1]), counts[1])
+        draws = {name: posterior[name][kept].astype(np.float32) for name in assessment.PARAMETERS}
+        return ChoiceFit(turnout, model, key, draws, verdict), verdict
+
+    target = engines.Target(engines._KernelModel(problem), lambda c: problem.named(c["record"]))
+    return until_converged(target, sampler, turnout.seed, report, judge)

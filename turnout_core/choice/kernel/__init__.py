@@ -1,0 +1,1 @@
+"""Party choice in numba. It is compiled when parties are first fitted; `entry` is the way in."""
