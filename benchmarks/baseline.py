@@ -4,7 +4,6 @@ One row a respondent, a latent selection error for each, centred effects, and th
 settings (nutpie, two chains, 800 + 500 draws, target acceptance 0.9).
 """
 
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
+from benchmarks.stopwatch import Stopwatch
 from turnout_core import Dataset, ModelSpec, compat
 from turnout_core.data.groups import codes, match_rows
 from turnout_core.inference.assessment import measure
@@ -78,13 +78,13 @@ def run_baseline(data: Dataset, spec: ModelSpec, seed: int) -> Measured:
     """Judged as our fits are, on every parameter and one-way margin (but not the latent errors)."""
     spec, nutpie = spec.resolve(data), compat.nutpie()
     names = variables(data, spec)
-    started = time.perf_counter()
+    watch = Stopwatch()
     compiled = nutpie.compile_pymc_model(literal_model(data, spec), var_names=list(names))
-    compiling = time.perf_counter() - started
+    compiling = watch.seconds
     trace = nutpie.sample(
         compiled, chains=2, tune=800, draws=500, target_accept=0.9, seed=seed, progress_bar=False
     )
     rhat, ess = measure(data, names, {name: trace.posterior[name].values for name in names})
-    seconds = time.perf_counter() - started
+    seconds = watch.seconds
     rho = tuple(trace.posterior["rho"].values.mean(axis=1)) if "rho" in names else ()
     return Measured(seconds, compiling, np.nanmax(rhat), np.nanmin(ess), rho)

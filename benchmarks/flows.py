@@ -11,7 +11,6 @@ errors, over all votes.
 """
 
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
@@ -19,6 +18,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
+from benchmarks.stopwatch import Stopwatch
 from turnout_core.data import words
 from turnout_core.data.elections import Elections
 from turnout_core.flows import constants
@@ -91,7 +91,7 @@ def sizing(data: Path) -> None:
 
 def countries(data: Path) -> None:
     for name in ("germany-2017-2021", "britain-2017-2019"):
-        started, folder = time.process_time(), data / "flows" / name
+        watch, folder = Stopwatch(), data / "flows" / name
         elections = read_elections(folder / "before.csv", folder / "after.csv")
         flows = fit_flows(elections, cache=False)
         missed = max(
@@ -99,7 +99,7 @@ def countries(data: Path) -> None:
             for axis, votes in ((2, elections.before), (1, elections.after))
         )
         print(
-            f"{name}: {flows.diagnostics.seconds:.1f} s ({time.process_time() - started:.1f} s of "
+            f"{name}: {flows.diagnostics.seconds:.1f} s ({watch.cpu_seconds:.1f} s of "
             f"CPU). {flows.diagnostics.verdict} No draw misses a count by over {missed:.1g} votes."
         )
 

@@ -11,7 +11,6 @@ import argparse
 import os
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -20,6 +19,7 @@ import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
 import turnout_core as tc
+from benchmarks.stopwatch import Stopwatch
 from tests.live import Server, Visitor, chromium_path
 from turnout_core import paths
 from turnout_core.analysis.priors import terms
@@ -69,9 +69,9 @@ def against_refits(bases: list[tc.Fit], count: int, skewed: bool) -> pd.DataFram
     best_preview(bases, random_priors(bases[0], rng, skewed))  # as the page warms up
     for number in range(count):
         priors = random_priors(bases[0], rng, skewed)
-        started = time.perf_counter()
+        watch = Stopwatch()
         result = best_preview(bases, priors)
-        row = {"accepted": result.posterior is not None, "seconds": time.perf_counter() - started}
+        row = {"accepted": result.posterior is not None, "seconds": watch.seconds}
         if result.posterior is not None:
             spec = bases[0].spec.replace(priors=priors)
             exact = tc.fit(bases[0].data, spec, seed=2 + number, cache=False)

@@ -6,13 +6,13 @@ python -m benchmarks.scaling      # TURNOUT_DATA_DIR holds estonia-2023/ and us-
 import dataclasses
 import os
 import resource
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import turnout_core as tc
+from benchmarks.stopwatch import Stopwatch
 from turnout_core.kernel.setup.problem import Problem
 from turnout_core.models.inputs import prepare
 from turnout_core.simulation import Scenario, simulate
@@ -36,9 +36,9 @@ def gradient_seconds(data: tc.Dataset, model: str) -> float:
     pointers = [np.ctypeslib.as_ctypes(array) for array in arrays]
     density = problem.kernel.density.ctypes  # called bare: Python's share would flatter the ratios
     for _ in range(500):
-        started = time.perf_counter()
+        watch = Stopwatch()
         density(problem.size, *pointers, problem.packed.address)
-        times.append(time.perf_counter() - started)
+        times.append(watch.seconds)
     return float(np.median(times))
 
 

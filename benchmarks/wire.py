@@ -28,7 +28,7 @@ class Tab:
         self.problems: list[str] = []
         self._server, self._token = server, token
         self._closing = contextlib.ExitStack()
-        self._page = self.query = self._session = ""
+        self._page = self._page_hash = self.query = self._session = ""
         self._elements: dict[tuple[int, ...], tuple[str, Any]] = {}
         self._polls: dict[str, float] = {}
         self._due: dict[str, float] = {}
@@ -66,7 +66,7 @@ class Tab:
         return any("cancel:" in button.id for button in self.elements("button"))
 
     def open(self, page: str = "", query: str = "") -> Self:
-        self._page, self.query = page, query
+        self._page, self._page_hash, self.query = page, "", query
         return self._rerun(self._message())
 
     def slide(self, key: str, value: float) -> Self:
@@ -84,7 +84,7 @@ class Tab:
             web.put(
                 f"{self._server.url}/_stcore/upload_file/{self._session}/{name}",
                 files={"file": (name, content)},
-                headers={"X-Xsrftoken": web.cookies["_streamlit_xsrf"]},
+                headers={"X-Xsrftoken": str(web.cookies["_streamlit_xsrf"])},
                 timeout=PATIENCE,
             ).raise_for_status()
         message = self._message()
@@ -113,6 +113,7 @@ class Tab:
     def _message(self) -> BackMsg:
         message = BackMsg()
         message.rerun_script.page_name, message.rerun_script.query_string = self._page, self.query
+        message.rerun_script.page_script_hash = self._page_hash
         return message
 
     def _rerun(self, request: BackMsg) -> Self:
@@ -126,6 +127,8 @@ class Tab:
                     self._session = message.new_session.initialize.session_id or self._session
                     if not message.metadata.run.fragment_ids:
                         self._elements, self._due = {}, {}
+                case "navigation":
+                    self._page_hash = message.navigation.page_script_hash
                 case "page_info_changed":
                     self.query = message.page_info_changed.query_string
                 case "auto_rerun":
