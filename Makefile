@@ -1,8 +1,9 @@
-PYTHON ?= python3
+# `make app PYTHON=python3.12` chooses the interpreter of a new environment.
+export PYTHON
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: app test lint requirements
+.PHONY: app test lint newest requirements
 
 app: $(VENV)/.app
 	$(BIN)/turnout app
@@ -16,6 +17,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The tests on the newest versions that pyproject.toml allows, in place of the pinned ones.
+newest:
+	rm -rf .venv-newest
+	sh scripts/install .venv-newest -e '.[dev]'
+	touch .venv-newest/.dev
+	$(MAKE) test VENV=.venv-newest
+
 # Pins for every supported Python and platform.
 requirements: $(VENV)/.dev
 	$(BIN)/uv pip compile $(PIN) -o requirements.txt
@@ -23,14 +31,10 @@ requirements: $(VENV)/.dev
 
 PIN := pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Turnout Lab needs Python 3.11 or later: try make app PYTHON=python3.11")'
-	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.app: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -r requirements.txt -e .
+$(VENV)/.app: requirements.txt pyproject.toml
+	sh scripts/install $(VENV) -r requirements.txt -e .
 	touch $@
 
-$(VENV)/.dev: requirements-dev.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -r requirements-dev.txt -e .
+$(VENV)/.dev: requirements-dev.txt pyproject.toml
+	sh scripts/install $(VENV) -r requirements-dev.txt -e .
 	touch $@ $(VENV)/.app

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from turnout_core.reading import read_dataset as read_dataset
     from turnout_core.reading.elections import read_elections as read_elections
 
+__version__ = "0.2.0"
 _HOMES = {
     "Areas": "data.dataset",
     "ChoiceFit": "choice.result",

@@ -3,6 +3,8 @@
 import contextlib
 import os
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -15,9 +17,19 @@ def write_whole(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(partial, path)
+        once_unread(lambda: os.replace(partial, path))
     finally:
         Path(partial).unlink(missing_ok=True)
+
+
+def once_unread(change: Callable[[], object]) -> None:
+    """Replace or delete a file. Windows refuses while anyone is reading it, so wait a little."""
+    for pause in (0.02, 0.1, 0.5, 1.0):
+        with contextlib.suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    change()
 
 
 def files_under(folder: Path) -> dict[Path, os.stat_result]:

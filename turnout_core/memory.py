@@ -36,7 +36,7 @@ def used() -> int:
 @lru_cache(maxsize=1)
 def _resident(_moment: int) -> int:
     this, total = psutil.Process(), 0
-    for process in [this, *this.children()]:
+    for process in [this, *this.children(recursive=True)]:
         with contextlib.suppress(psutil.Error):
             if process is this or process.name() == this.name() or "python" in process.name():
                 total += process.memory_info().rss  # and not a browser that the server opened

@@ -1,9 +1,12 @@
 """The `turnout` command. Results go to standard output; progress and warnings to standard error."""
 
+import io
 import sys
+from typing import Annotated
 
 import typer
 
+from turnout_core import __version__
 from turnout_core.cli.app import app_command
 from turnout_core.cli.data import data_app
 from turnout_core.cli.fit import fit_command
@@ -26,7 +29,31 @@ cli.command("report")(report_command)
 cli.command("study")(study_command)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"turnout-lab {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _write_any_letter() -> None:
+    """Windows gives a redirected stream an encoding that lacks ρ, and most countries' letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+
+
 def main(arguments: list[str] | None = None) -> None:
+    _write_any_letter()
     try:
         cli(arguments, prog_name="turnout")
     except TurnoutError as error:

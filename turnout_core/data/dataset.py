@@ -212,6 +212,16 @@ class Dataset:
         tables.append(self.choices.results and self.choices.results.table)
         return hashlib.sha256(json.dumps(list(map(_plain_table, tables))).encode()).hexdigest()
 
+    def __repr__(self) -> str:
+        people, columns = self.population["N"].sum(), ", ".join(self.columns)
+        parts = f"polls: {len(self.surveys)}, tables of results: {len(self.margins)}"
+        return f"<Dataset {self.name}: {people:,.0f} people by {columns}; {parts}>"
+
+    def _repr_html_(self) -> str:
+        from turnout_core import notebook
+
+        return notebook.dataset_html(self)
+
     def to_plain(self) -> dict[str, Any]:
         """The dataset as JSON-ready data; `from_plain` reverses it."""
         plain = _plain_fields(self)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from turnout_core.data.dataset import Dataset, Margin, Survey
 from turnout_core.errors import SpecError
-from turnout_core.simulation import geography
+from turnout_core.simulation import geography, scales
 from turnout_core.simulation.behaviour import chances
 from turnout_core.simulation.effects import predictors, stream
 from turnout_core.simulation.scenario import Scenario
@@ -64,7 +64,10 @@ def hold_election(
     people = cells["N"].to_numpy()
     counts = draw_people(people, chances(selection, outcome, people, scenario), seed)
     voters, responders = counts[:, 1].sum(axis=(1, 2)), counts[:, :, 1].sum(axis=1)
-    poll = _poll(census, responders, scenario.sample_size, seed)
+    poll, polled = _poll(census, responders, scenario.sample_size, seed)
+    if scenario.answer_scale != "yes-no":
+        steps = scales.step_chances(selection, outcome, people, scenario)
+        poll = scales.on_scale(poll, steps[polled], scenario.answer_scale, seed)
     short = poll.respondents < scenario.sample_size
     credit = f"Votes and answers are simulated; only the population is that of {census.title}."
     return Dataset(
@@ -90,15 +93,18 @@ def hold_election(
     )
 
 
-def _poll(census: Dataset, responders: np.ndarray, size: int, seed: int) -> Survey:
-    """A simple random sample of the responders, who are counted as (cell, says so)."""
+def _poll(
+    census: Dataset, responders: np.ndarray, size: int, seed: int
+) -> tuple[Survey, np.ndarray]:
+    """A simple random sample of the responders, who are counted as (cell, says so); and
+    the cell of each of its rows."""
     ends = responders.ravel().cumsum()
     if ends[-1] == 0:
         raise SpecError("Nobody answers the poll in this scenario. Raise the response level.")
     chosen = stream(seed, "sample").choice(ends[-1], min(size, ends[-1]), replace=False)
     slots, counts = np.unique(np.searchsorted(ends, chosen, side="right"), return_counts=True)
     rows = census.population[list(census.columns)].iloc[slots // 2]
-    return Survey("survey", rows.assign(answer=slots % 2, count=counts))
+    return Survey("survey", rows.assign(answer=slots % 2, count=counts)), slots // 2
 
 
 def _margins(census: Dataset, scenario: Scenario, voters: np.ndarray) -> tuple[Margin, ...]:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from turnout_core.values import Value
 
@@ -26,6 +26,13 @@ LABELS = {
     "selection_noise": "Selection noise",
     "outcome_noise": "Outcome noise",
     "margin": "Official results given",
+    "answer_scale": "Answers",
+}
+ANSWER_SCALES = {
+    "yes-no": "Yes or no",
+    "balanced": "Two steps each way",
+    "split-yes": "Three kinds of yes",
+    "split-no": "Three kinds of no",
 }
 _POLL_ONLY = {
     "selection_intercept",
@@ -36,6 +43,7 @@ _POLL_ONLY = {
     "collinearity",
     "selection_skew",
     "selection_noise",
+    "answer_scale",
 }
 
 
@@ -51,6 +59,8 @@ class Scenario(Value):
     - `selection_noise`: outsiders join the responders, in this proportion to them.
     - `outcome_noise`: this share of people vote by a fair coin, and say so truthfully.
     - `margin`: the level at which the models are given official results.
+    - `answer_scale`: the same respondents answer in four steps: two on each side of voting
+      (`balanced`), or three that mean voting (`split-yes`) or not (`split-no`).
     """
 
     selection_intercept: float = Field(default=-1.0, ge=-6, le=6)
@@ -71,6 +81,12 @@ class Scenario(Value):
     selection_noise: float = Field(default=0.0, ge=0, le=1)
     outcome_noise: float = Field(default=0.0, ge=0, le=1)
     margin: Literal["region", "district", "topline"] = "region"
+    answer_scale: Literal["yes-no", "balanced", "split-yes", "split-no"] = "yes-no"
+
+    @model_serializer(mode="wrap")
+    def _plain(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A study's fits are found by a hash of this, so a scale is written only when set."""
+        return {k: v for k, v in write(self).items() if (k, v) != ("answer_scale", "yes-no")}
 
     @model_validator(mode="after")
     def _only_heavy_tails_skew(self) -> Self:

@@ -1,12 +1,11 @@
 """What a workspace holds, and the names and limits of its file."""
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
-from turnout_core import paths
+from turnout_core import __version__
 from turnout_core.data.dataset import Dataset
 from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
@@ -38,10 +37,9 @@ def fit_member(position: int) -> str:
 
 
 def installed_version(package: str = "turnout-lab") -> str:
+    if package == "turnout-lab":
+        return __version__
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
-        project = paths.bundled("pyproject.toml")  # a checkout that was never installed
-        if package == "turnout-lab" and project.is_file():
-            return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
         return "unknown"

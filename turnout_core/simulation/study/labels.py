@@ -4,10 +4,11 @@ import pandas as pd
 
 from turnout_core.models.spec import MODEL_NAMES
 from turnout_core.runs import MODEL_COLOURS, free_colour
-from turnout_core.simulation.scenario import LABELS
+from turnout_core.simulation.scenario import ANSWER_SCALES, LABELS
 from turnout_core.simulation.study.plan import VARIANTS
 
 _WORDS = {"default": "This scenario", "true": "Yes", "false": "No", "none": "Normal"}
+_WORDS |= ANSWER_SCALES
 
 
 def family_label(family: str) -> str:

@@ -41,6 +41,12 @@ _PAPER = (
 )
 _RANDOM_WALK = sweep("random-walk", {"smooth": (False, True)}, variants=("default", "random-walk"))
 
+_SCALES = sweep(
+    "answer-scale",
+    {"answer_scale": ("yes-no", "balanced", "split-yes", "split-no")},
+    models=("BP", "GG", "PM", "FS"),
+)
+
 FAMILIES: dict[str, tuple[Setting, ...]] = {
     setting.family: tuple(s for s in _PAPER + _RANDOM_WALK if s.family == setting.family)
     for setting in _PAPER + _RANDOM_WALK
@@ -48,7 +54,7 @@ FAMILIES: dict[str, tuple[Setting, ...]] = {
 #: The values that the families try of each setting.
 GRIDS: dict[str, list[Any]] = {
     name: list(dict.fromkeys(getattr(setting.scenario, name) for setting in family))
-    for family in FAMILIES.values()
+    for family in [*FAMILIES.values(), _SCALES]
     for name in family[0].swept
 }
 
@@ -67,6 +73,7 @@ def _at_the_ends(settings: tuple[Setting, ...]) -> list[Setting]:
 
 
 STUDIES = FAMILIES | {
+    "answer-scale": _SCALES,
     "paper": _PAPER,
     "extremes": tuple(s for family in FAMILIES.values() for s in _at_the_ends(family)),
 }

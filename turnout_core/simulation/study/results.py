@@ -13,6 +13,7 @@ import filelock
 import numpy as np
 import pandas as pd
 
+from turnout_core.disk import once_unread
 from turnout_core.errors import DataError
 from turnout_core.export import csv_bytes
 from turnout_core.simulation.study.columns import COLUMNS, RESULTS_VERSION, in_order
@@ -90,13 +91,13 @@ class ResultsFile:
                 file.write(results_bytes(table, self.path.suffix))
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(self.path)
+            once_unread(lambda: draft.replace(self.path))
         except OSError as error:
             raise DataError(
                 f"{self.path}: cannot be written ({error.strerror}). The fits are safe in "
                 f"{self._journal.name}; run the same command again."
             ) from None
-        self._journal.unlink()
+        once_unread(self._journal.unlink)
 
 
 def results_bytes(table: pd.DataFrame, suffix: str) -> bytes:

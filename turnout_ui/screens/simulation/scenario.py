@@ -6,7 +6,7 @@ import streamlit as st
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.simulation import Scenario, geography
-from turnout_core.simulation.scenario import LABELS
+from turnout_core.simulation.scenario import ANSWER_SCALES, LABELS
 from turnout_ui import view
 
 PREFIX = "sim."
@@ -59,6 +59,13 @@ def controls(data: Dataset, *, expanded: bool) -> Scenario:
                 key=PREFIX + "margin",
                 help="The models see official turnout at this level. The rest is held out.",
                 buttons=True,
+            )
+            values["answer_scale"] = view.choice(
+                LABELS["answer_scale"],
+                ANSWER_SCALES,
+                key=PREFIX + "answer_scale",
+                help="The same respondents, asked on a scale. Who says yes does not change.",
+                width=200,
             )
             with st.popover("Break the models' assumptions", key="assumptions"):
                 about = "Effects differ for each pair of categories."
