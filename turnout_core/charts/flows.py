@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 from turnout_core.charts import style
 
 GAIN, LOSS = "#2c86bb", "#d9822b"
-#: A ribbon of a smaller share of everyone would be a hair, and is not drawn.
+#: A ribbon of a smaller share of everyone would be a hair, and is drawn only if it is an option's
+#: largest.
 THINNEST = 0.0005
 _MAX_LABELLED_COLUMNS = 12
 
@@ -27,7 +28,8 @@ def sankey(table: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
     """From `Flows.table()`. Each side keeps the table's order, and a ribbon its source's colour."""
     sides = [table.groupby(side, sort=False)["votes"].sum() for side in ("from", "to")]
     names = [name for side in sides for name in side.index]
-    drawn = table[table["votes"] >= THINNEST * table["votes"].sum()]
+    largest = [row for side in ("from", "to") for row in table.groupby(side)["votes"].idxmax()]
+    drawn = table[(table["votes"] >= THINNEST * table["votes"].sum()) | table.index.isin(largest)]
     count, pad = max(map(len, sides)), 16
     height = 380 + 22 * count
     scale = (height - pad * (count - 1)) / table["votes"].sum()
@@ -93,7 +95,7 @@ def flow_matrix(table: pd.DataFrame, of: str = "from") -> go.Figure:
         **{"text": cells, "texttemplate": "%{text}", "textfont": {"size": 12}},
         **{"hovertext": hover, "hoverinfo": "text"},
     }
-    across = style.category_axis(columns, vertical=False, width=11 if roomy else style.LABEL_WIDTH)
+    across = style.category_axis(columns, vertical=False, width=13 if roomy else style.LABEL_WIDTH)
     across |= {"side": "top", "tickangle": 0 if roomy else -45, "tickfont": {"size": 11}}
     return style.figure(
         [trace],
