@@ -1,9 +1,9 @@
 """Flows against tables whose truth is known, and their speed on two whole countries.
 
-    python benchmarks/flows.py accuracy DATA [REFERENCE]   # forty split-ticket districts
-    python benchmarks/flows.py sizing DATA                 # the hidden term, one election held out
-    python benchmarks/flows.py countries DATA              # Germany and Britain
-    python benchmarks/flows.py calibration                 # tables drawn from the model
+    python -m benchmarks.flows accuracy DATA [REFERENCE]   # forty split-ticket districts
+    python -m benchmarks.flows sizing DATA                 # the hidden term, one election held out
+    python -m benchmarks.flows countries DATA              # Germany and Britain
+    python -m benchmarks.flows calibration                 # tables drawn from the model
 
 DATA holds `flows/`, and REFERENCE `split-ticket-peers.csv`. The priors were chosen on New Zealand
 2002 to 2011, so the other 24 districts are the test. Misallocated is half the sum of absolute

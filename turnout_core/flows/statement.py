@@ -34,7 +34,8 @@ def build_model(model: FlowModel) -> pm.Model:
         likelihood = model.weight * _results(model, shares, votes, pt.exp(own["log_swing"]))
         if model.poll is not None:
             likelihood += _poll(model, votes.sum(axis=0), own)
-        pm.Potential("data", pm.Deterministic("log_likelihood", likelihood))
+        pm.Deterministic("log_likelihood", likelihood)
+        pm.Potential("data", likelihood)
     return statement
 
 
