@@ -1,6 +1,8 @@
 """The column that says who votes, and the step of the scale that each of its labels means."""
 
+import re
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import pandas as pd
 
@@ -11,7 +13,7 @@ from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Match
 from turnout_core.reading.recipe import SurveyChoices
-from turnout_core.reading.report import Log
+from turnout_core.reading.report import Level, Log
 from turnout_core.reading.table import Table
 
 YES_NO = ("No", "Yes")
@@ -27,19 +29,68 @@ def is_yes_no(table: Table, column: str) -> bool:
 
 
 def guess_outcome(table: Table, free: Sequence[str], log: Log) -> str | None:
-    """The one column whose name speaks of voting, or else the only one that could be answers."""
+    """The one column that asks whether people vote. Anything less plain is the user's to choose."""
     possible = [c for c in free if 0 < len(table.labels.get(c, ())) <= limits.LIMITS["answers"]]
     by_name = words.named(possible, "outcome")
-    worded = [c for c in possible if words.mentions(c, "outcome") or c in by_name]
+    texts = {c: table.questions.get(c, "") for c in possible}
+    worded = [c for c in possible if c in by_name or _is_on_voting(c) or _is_on_voting(texts[c])]
+    plain = [c for c in worded if _asks_plainly(c) or _asks_plainly(texts[c])]
+    if not worded and (crowded := words.named(free, "outcome")):
+        return crowded[0]  # its own message names the limit
     if len(by_name) == 1 and len(worded) == 1:
         return by_name[0]
-    for candidates in (by_name, worded or possible):
+    two_way = [c for c in possible if c in worded or is_yes_no(table, c)]
+    straight = [c for c in worded if not is_negated(c) and not words.says(c, "another_question")]
+    lone = [c for c in two_way if c in straight or not _says_anything(c, texts[c], table)]
+    for level, candidates in (
+        ("note", by_name),
+        ("note", plain if plain == straight else []),
+        ("warning", lone if len(two_way) == 1 else []),
+        ("note", [c for c in possible if len(possible) == 1 and c not in two_way]),
+    ):
         if len(candidates) == 1:
-            log.add("note", "taken as the column that says who votes.", candidates[0])
+            log.add(cast(Level, level), "taken as the column that says who votes.", candidates[0])
             return candidates[0]
-    options = f"one of {listing(worded or possible)}" if possible else "such as 'voting_intent'"
-    log.add("error", f"choose the column that says who votes (--outcome), {options}.")
+    options = f"one of {listing(two_way or possible)}" if possible else "such as 'voting_intent'"
+    cause = f"choose the column that says who votes (--outcome), {options}."
+    if negated := [c for c in worded if is_negated(c)]:
+        cause += f' If Yes in {negated[0]!r} means not voting, say so too ("answers" in a recipe).'
+    log.add("error", cause)
     return None
+
+
+def is_negated(name: str) -> bool:
+    """Whether a Yes under this name would mean not voting."""
+    parts = words.tokens(re.sub("(?i)or not", "", name))
+    negation = words.says(" ".join(parts), "negation") or parts[:1] in (["no"], ["ne"])
+    return negation and len(parts) <= 9
+
+
+def _is_on_voting(name: str) -> bool:
+    return words.mentions(name, "outcome") or words.says(name, "taking_part")
+
+
+def _asks_plainly(name: str) -> bool:
+    return words.says_only(name, "taking_part", "answer_filler") and not is_negated(name)
+
+
+def _says_anything(name: str, question: str, table: Table) -> bool:
+    """A code such as Q7 tells nothing against a column, and neither do labels such as "Voted"."""
+    if any(map(_is_on_voting, table.labels.get(name, ()))):
+        return False
+    return bool(question) or (
+        name not in table.unnamed and any(len(w) > 3 for w in words.tokens(name))
+    )
+
+
+def refuse_reversed(column: str, match: Match, chosen: Mapping[str, str | None], log: Log) -> None:
+    bare = not any(map(_is_on_voting, match.rows))
+    if is_negated(column) and bare and not any(chosen.values()):
+        cause = (
+            'its name suggests that Yes means not voting. Say what each answer means ("answers" in '
+            "a recipe), or choose another column (--outcome)."
+        )
+        log.add("error", cause, column)
 
 
 def match_answers(
@@ -50,7 +101,7 @@ def match_answers(
     if len(match.rows) > limits.LIMITS["answers"]:
         raise Refusal(
             f"column {match.column!r} has {len(match.rows):,} different values, too many to be "
-            "answers about voting."
+            f"answers about voting: the limit is {limits.LIMITS['answers']}."
         )
     steps = {words.key(step): step for step in scale}
     choices = {words.key(label): step for label, step in chosen.items()}

@@ -204,6 +204,7 @@ def _assemble(reading: Reading, elections: Elections | None) -> None:
                 "people. Is the census in thousands?"
             )
             part.log.add("error", cause)
+    _compare_claims(reading)
     choices = parties.party_choices(reading, recipe.parties) if recipe.parties else None
     reading.turnout_parts = parties.turnout_parts(reading)
     if reading.errors:
@@ -231,3 +232,24 @@ def _assemble(reading: Reading, elections: Elections | None) -> None:
     reading.dimensions = data.dimensions
     same = reading.notes == data.notes
     reading.dataset = data if same else dataclasses.replace(data, notes=reading.notes)
+
+
+def _compare_claims(reading: Reading) -> None:
+    """Polls overstate turnout. One far below the results has its answers the wrong way round."""
+    margins = [part.margin for part in reading.margins if part.margin]
+    if not margins:
+        return
+    official = max(margins, key=lambda margin: margin.table["eligible"].sum()).turnout
+    for part, asked in zip(reading.surveys, reading.asked.surveys, strict=True):
+        for poll in (poll for poll in part.surveys if poll.respondents >= 50):
+            claimed, column = poll.claimed_turnout, part.choices.outcome or part.party_column
+            figures = f"{claimed:.1%} say that they vote, and official turnout is {official:.1%}."
+            if claimed < min(official - 0.15, 0.4):
+                plain = asked.outcome or part.party_column or words.named([column or ""], "outcome")
+                cause = f"{figures} Is this the right column (--outcome), and does Yes mean voting?"
+                part.log.add("warning" if plain else "error", cause, column)
+                if not plain:
+                    part.settle(outcome=None)
+            elif claimed > official + 0.4:
+                cause = f"{figures} Are the results all the voters, and is the census right?"
+                part.log.add("warning", cause, column)

@@ -155,7 +155,8 @@ def _by_content(
     def has_labels(column: str) -> bool:
         labels = table.labels.get(column, set())
         if column in table.numeric:
-            return share_codes(dimension.name, known, column, labels)
+            codes = labels or set(table.rows[column].unique()[:5000])
+            return not dimension.age_bands and share_codes(dimension.name, known, column, codes)
         fewest = max(2, 0.75 * len(labels), len(dimension.categories) / 2)
         return _held(table, column, dimension) >= fewest
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from statistics import median_low
 
 import pandas as pd
@@ -68,7 +69,18 @@ def _are_headings(figures: list[str]) -> bool:
 def find_header(cells: pd.DataFrame, shape: Shape) -> tuple[int, int]:
     """The positions of the first and the last header row."""
     rows: list[Row] = cells.head(_TOP_ROWS).to_numpy().tolist()
-    wide = [i for i, row in enumerate(rows) if shape.is_wide(row) and not _is_remark(row)]
+
+    def heads_data(i: int) -> bool:
+        """Names can look like remarks: `Region:`, `# id`, `1) Age`."""
+        full = all(rows[i][j] for j in shape.used) and shape.is_complete(rows[i])
+        numbered = any(numbers.is_number(rows[i][j]) for j in shape.numeric)
+        return full and not numbered and i + 1 < len(rows) and shape.is_data(rows[i + 1])
+
+    wide = [
+        i
+        for i, row in enumerate(rows)
+        if shape.is_wide(row) and (not _is_remark(row) or heads_data(i))
+    ]
     if not wide:
         raise Refusal('no header row was found. Choose it ("header_row" in a recipe).')
 
@@ -121,6 +133,24 @@ def is_units(row: Row, shape: Shape) -> bool:
         and not any(re.search(r"\d", text) or numbers.is_missing(text) for text in units)
         and all(text[0] in "([-" for text in others)
     )
+
+
+def descriptions(body: pd.DataFrame, shape: Shape) -> list[Row]:
+    """The further header rows that Qualtrics, SurveyMonkey and data.census.gov write."""
+    found: list[Row] = []
+    rows: list[Row] = body.head(3).to_numpy().tolist()
+    for row, following in pairwise(rows):
+        figures = [row[i] for i in shape.numeric if row[i]]
+        labels = [seen[row[i]] > 1 for i, seen in shape.recurring.items() if row[i]]
+        if any(numbers.is_number(x) or numbers.is_missing(x) or numbers.is_nil(x) for x in figures):
+            break
+        marked = any(words.label_is(x, "subheading") or "!!" in x or "ImportId" in x for x in row)
+        marked |= any("ImportId" in cell for cell in following)
+        unlike = len(set(figures)) + len(labels) > 1 and not is_units(row, shape)
+        if any(labels) or not (marked or (unlike and shape.is_wide(row))):
+            break
+        found.append(row)
+    return found
 
 
 def count_footnotes(body: pd.DataFrame, shape: Shape) -> int:

@@ -14,6 +14,10 @@ LIMITS = {
     "waves": 50,
     "answers": 50,
     "parties": 300,
+    # For the process that parses a binary format:
+    "seconds": 30,
+    "seconds a megabyte": 5,
+    "megabytes of memory": 3_000,
 }
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from turnout_core.data import words
 from turnout_core.reading import decoding
+from turnout_core.reading.cutting import load_table
 from turnout_core.reading.parts import Part, SurveyPart
-from turnout_core.reading.table import Table, load_table
+from turnout_core.reading.table import Table
 
 
 def load_all(parts: Sequence[Part[Any]]) -> None:

@@ -24,10 +24,24 @@ def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 
 
+_FLAG = re.compile(
+    r"(?:(?<=[\d%:.]) (?:[bcdefnprsuz]{1,3}|[EFPR])|(?<=\d{3})[eprEPR]"
+    r"|(?<=[\d%]) ?(?:[(\[](?:[a-jn-z]{1,3}|[A-JN-Z]|note \d+)[)\]]"
+    r"|\[\d\]|\*{1,3}|[†‡]|[¹²³⁴-⁹]+⁾?))$"
+)
+
+
+def unflagged(text: str) -> str:
+    """A figure without its mark for provisional, estimated or footnoted: `1234 p`, `1234*`."""
+    return text if text[-1:].isdecimal() else _FLAG.sub("", text)
+
+
 @lru_cache(maxsize=4096)
 def readings(text: str) -> tuple[float, float]:
     """The number if the decimal mark is a point, and if it is a comma; NaN where it is none."""
-    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'")
+    text = (
+        unicodedata.normalize("NFKC", unflagged(text)).lower().replace("−", "-").replace("’", "'")
+    )
     text = text.removesuffix("%").strip()
     point, comma = (
         float(re.sub(rf"[^-+e\d{mark}]", "", text).replace(",", "."))
@@ -48,7 +62,7 @@ def is_year(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
-    return words.label_is(text, "missing")
+    return words.label_is(unflagged(text), "missing")
 
 
 def is_nil(text: str) -> bool:
@@ -61,14 +75,6 @@ def is_numeric(values: pd.Series) -> bool:
     sample = values[values != ""].iloc[:: max(1, len(values) // 300)].tolist()
     marks = [is_number(text) for text in sample if not (is_missing(text) or is_nil(text))]
     return sum(marks) > len(marks) / 2
-
-
-def written(number: float) -> str:
-    """A stored number as text that reads back alike under either decimal mark."""
-    if number.is_integer():
-        return str(int(number))
-    text = repr(number)
-    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
 def parse(

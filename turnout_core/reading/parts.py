@@ -68,12 +68,14 @@ class SurveyPart(Part[SurveyChoices]):
     """`columns` maps each dimension to its column. `answers` matches labels to the scale.
 
     `party_column` names the party, and `ballots` has each poll's respondents who named one.
+    `age_codes` are the ages that may stand for no answer.
     """
 
     columns: dict[str, str] = field(default_factory=dict)
     answers: Match | None = None
     surveys: list[Survey] = field(default_factory=list)
     party_column: str | None = None
+    age_codes: list[str] = field(default_factory=list)
     ballots: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from turnout_core.data import bands, words
 from turnout_core.data.checks import listing
 from turnout_core.data.dataset import Dataset
-from turnout_core.reading import limits, reshape, roles, totals
+from turnout_core.reading import double_counts, limits, repeats, reshape, roles, totals
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.matching import Dimension, Match, recoding
 from turnout_core.reading.parts import PopulationPart
@@ -27,18 +27,30 @@ def read_population(
     log, others = part.log, [*polls, *results]
     long, count = reshape.to_long(part, table, others)
     part.long = long
-    asked = [name for name, role in part.choices.columns.items() if role]
+    vouched = [name for name, role in part.choices.columns.items() if role]
+    vouched += [words.find(name, long.columns) or "" for name in part.choices.add_over]
+    ignored = {words.find(name, long.columns) for name in part.choices.columns}
     columns = roles.dimension_columns(part, long, count, others, wanted)
     rows = long.filtered(part.choices, log).rows
     if not columns:
         raise Refusal(f"there is no category column beside {count!r}.")
-    totals.refuse_periods(rows, [c for c in rows if c != count and c not in asked], log)
-    if unused := [c for c in rows if c != count and c not in columns.values()]:
+    totals.refuse_periods(rows, [c for c in rows if c != count and c not in vouched], log)
+    unused = [c for c in rows if c != count and c not in columns.values()]
+    if unused:
         log.add("note", f"not used: {plural(len(unused), 'column')}, {listing(unused, 4)}.")
+    unused = [c for c in unused if not reshape.is_uncertainty(c, long)]
+    chosen = {name: recoding(part.choices.recode, name) for name in columns}
+    worded = [c for c in rows if c in columns.values() or (c in unused and c not in long.numeric)]
+    in_polls, elsewhere = (
+        {key for each in files for labels in each.labels.values() for key in labels}
+        for files in (polls, others)
+    )
+    figures = long.having(rows).figures(count, part.choices)
+    rows = rows[
+        ~double_counts.statistic_rows(rows[worded], figures, in_polls.union(*chosen.values()), log)
+    ]
     people = long.numbers(rows[count], "count", part.choices, log)
 
-    chosen = {name: recoding(part.choices.recode, name) for name in columns}
-    worded = [c for c in rows if c != count and (c in columns.values() or c not in long.numeric)]
     real = {column: chosen[name] for name, column in columns.items()}
     keep = ~totals.named_totals(rows, worded, real, people, log)
     for name, column in columns.items():
@@ -50,14 +62,21 @@ def read_population(
                 "note", f"left out as chosen: {lost.sum():,.0f} people.", column, label, len(lost)
             )
         keep &= ~dropped
-    in_polls = {key for poll in polls for labels in poll.labels.values() for key in labels}
+    coded = [c for c in unused if c in worded or rows[c].nunique() <= min(200, len(rows) / 2)]
+    unconfirmed = [c for c in columns.values() if not long.labels.get(c, set()) & elsewhere]
+    if not log.failed:
+        doubtful = [c for c in [*coded, *unconfirmed] if c not in vouched]
+        again = double_counts.same_people_again(part, rows[keep], people[keep], columns, doubtful)
+        keep[again.index[again]] = False
     for name, column in columns.items():
-        beside = rows.loc[keep, [other for other in columns.values() if other != column]]
-        sums = totals.sums_of_others(rows.loc[keep, column], people[keep], 0.001, beside)
-        _judge_sums(
-            part, name, rows.loc[keep, column], [x for x in sums if words.key(x) not in in_polls]
-        )
+        labels = rows.loc[keep, list(columns.values())]
+        sums = double_counts.possible_totals(labels, column, people[keep], in_polls, elsewhere)
+        _judge_sums(part, name, labels[column], sums)
         keep &= rows[column].map(part.matches[name].categories).notna()
+    cells = repeats.group_numbers(rows.loc[keep, list(columns.values())])
+    for column in repeats.splitting(rows.loc[keep, [c for c in coded if c not in ignored]], cells):
+        cause = 'people are added up over this. Is it a dimension ("columns" in a recipe)?'
+        log.add("warning", cause, column)
     if (missing := keep & people.isna()).any():
         if part.choices.missing_is_zero:
             log.values("note", "read as zero.", rows.loc[missing, count])
@@ -167,9 +186,9 @@ def _finish(part: PopulationPart, pieces: pd.DataFrame, order: Mapping[str, Sequ
                 cause = f"it overlaps {narrow!r}, so people may be counted twice. Leave one out."
                 part.log.add("error", cause, match.column, wide, match.rows.get(wide))
     cells = cells[cells["N"] > 0]
-    if repeats := int(cells.duplicated(names).sum()):
-        part.log.add("note", "added to other rows with the same categories.", rows=repeats)
-    limits.enforce("population cells", len(cells) - repeats)
+    if again := int(cells.duplicated(names).sum()):
+        part.log.add("note", "added to other rows with the same categories.", rows=again)
+    limits.enforce("population cells", len(cells) - again)
     if not part.log.failed and cells["N"].sum() < 101 and (cells["N"] % 1).any():
         raise Refusal(
             f"the numbers add up to {cells['N'].sum():.4g}: these are shares, and counts of people "

@@ -77,9 +77,11 @@ def statistics(values: pd.Series, amounts: pd.Series) -> list[str]:
     broken, largest = grouped["broken"].mean(), grouped["size"].max()
     small = largest <= min(200, largest.max() / 5)
     worded = [words.says(label, "statistic", "turnout") or "%" in label for label in broken.index]
-    odd = (small & (broken > 0.5) & (broken[~small] == 0).all()) | (
-        np.array(worded) & (small | ((broken > 0.5) & (largest < largest.max())))
-    )
+    mostly = broken > 0.5
+    alone = mostly & (broken[~mostly] == 0).all()
+    few = mostly.mean() <= 0.5
+    named = np.array(worded)
+    odd = (small & named) | (alone & (named | (small & few)))
     return list(broken.index[odd]) if not odd.all() else []
 
 

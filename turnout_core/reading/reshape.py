@@ -8,7 +8,7 @@ import pandas as pd
 
 from turnout_core.data import bands, words
 from turnout_core.data.checks import listing
-from turnout_core.reading import limits, numbers
+from turnout_core.reading import headings, limits, numbers
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.parts import PopulationPart
 from turnout_core.reading.table import Table
@@ -28,7 +28,12 @@ def to_long(part: PopulationPart, table: Table, others: Sequence[Table]) -> tupl
         raise Refusal('choose the column with the number of people ("count" in a recipe).')
     if not part.choices.across:
         return table, columns[0]
-    return _melted(table, columns), PEOPLE
+    split = _compound(table, columns, others)
+    # Choices made for whole headings keep them whole.
+    named = [name in part.choices.columns for name in HEADINGS]
+    return _melted(
+        table, columns, [] if len(split) > 1 and named[:2] == [True, False] else split
+    ), PEOPLE
 
 
 def _guess(part: PopulationPart, table: Table, others: Sequence[Table]) -> None:
@@ -38,11 +43,14 @@ def _guess(part: PopulationPart, table: Table, others: Sequence[Table]) -> None:
     figures = [
         name
         for name in table.numeric
-        if not words.find(name, [*dimensions, *elsewhere, *by_name]) and not _is_label(name, table)
+        if not words.find(name, [*dimensions, *elsewhere, *by_name])
+        and not _is_label(name, table)
+        and not is_uncertainty(name, table)
     ]
     years = [name for name in figures if numbers.is_year(table.headings.get(name, ("",))[-1])]
     stacked = any(" / " in name and len(table.headings[name]) > 1 for name in figures)
-    if len(figures) > 1 and (stacked or _are_categories(figures, others)):
+    compound = len(figures) > 1 and not by_name and _compound(table, figures, others)
+    if len(figures) > 1 and (stacked or compound or _are_categories(figures, others)):
         part.settle(across=figures)
         part.log.add("note", f"the columns {listing(figures, 3)} are read as categories.")
     elif by_name or len(figures) == 1:
@@ -60,6 +68,30 @@ def _guess(part: PopulationPart, table: Table, others: Sequence[Table]) -> None:
             'the one with the number of people ("count" in a recipe), or all that hold categories '
             '("across").'
         )
+
+
+def is_uncertainty(name: str, table: Table) -> bool:
+    """Whether a column holds margins of error or flags, which are neither people nor labels."""
+    text = f"{name} {table.questions.get(name, '')}"
+    values = table.rows[name]
+    worded = words.says(text, "uncertainty") and (name in table.numeric or (values == "").any())
+    return bool(worded or values.str.startswith(("±", "+/-")).any())
+
+
+def _compound(table: Table, across: list[str], others: Sequence[Table]) -> list[tuple[str, ...]]:
+    """The labels within the headings, or within their descriptions, if those are categories."""
+    if _are_categories(across, others) or any(len(table.headings[c]) > 1 for c in across):
+        return []
+    for texts in ([table.questions.get(column, "") for column in across], across):
+        found = headings.levels(texts) if all(texts) else []
+        known = any(_are_categories(list(dict.fromkeys(level)), others) for level in found)
+        if (
+            known
+            and len(found) <= len(HEADINGS)
+            and len(set(zip(*found, strict=True))) == len(across)
+        ):
+            return found
+    return []
 
 
 def _is_label(name: str, table: Table) -> bool:
@@ -90,7 +122,7 @@ def _are_categories(headings: list[str], others: Sequence[Table]) -> bool:
     )
 
 
-def _melted(table: Table, across: list[str]) -> Table:
+def _melted(table: Table, across: list[str], split: list[tuple[str, ...]]) -> Table:
     limits.enforce("rows", len(table.rows) * len(across))
     stacks = [table.headings[name][::-1] for name in across]
     # A heading such as "Total" may stand alone in an upper row, above a blank.
@@ -98,6 +130,7 @@ def _melted(table: Table, across: list[str]) -> Table:
     levels = [level for level in zip(*stacks, strict=True) if len(set(level)) > 1] or [
         tuple(across)
     ]
+    levels = split or levels
     labels = table.rows.drop(columns=across)
     limits.enforce("values", labels.size * len(across))
     rows = labels.iloc[np.repeat(np.arange(len(labels)), len(across))].reset_index(drop=True)

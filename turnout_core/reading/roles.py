@@ -8,8 +8,10 @@ import pandas as pd
 from turnout_core.data import bands, words
 from turnout_core.data.checks import RESERVED_COLUMNS
 from turnout_core.reading import limits, numbers
+from turnout_core.reading.columns import share_codes
 from turnout_core.reading.matching import IDENTIFIERS
 from turnout_core.reading.parts import PopulationPart
+from turnout_core.reading.reshape import is_uncertainty
 from turnout_core.reading.table import Table
 
 
@@ -32,12 +34,13 @@ def dimension_columns(
         asked = column in chosen or bool(words.find(name, wanted)) or len(table.columns) == 2
         if not asked and not _is_dimension(name, values, table, others):
             continue
+        shared = asked or any(words.find(name, other.columns) for other in others)
         if _holds_ids(column, values):
-            part.log.add("error" if asked else "note", IDENTIFIERS, column, rows=len(values))
+            part.log.add("error" if asked else "warning", IDENTIFIERS, column, rows=len(values))
             continue
         if (size := values.nunique()) > (most := limits.LIMITS["categories"]):
             cause = f"it has {size:,} categories and the limit is {most:,}."
-            part.log.add("error" if asked else "warning", cause, column)
+            part.log.add("error" if shared else "warning", cause, column)
             continue
         if words.find(name, found) and column in chosen:
             part.log.add("error", f"another column is already called {name!r}.", column)
@@ -51,6 +54,8 @@ def dimension_columns(
 
 def _is_dimension(name: str, values: pd.Series, table: Table, others: Sequence[Table]) -> bool:
     shared = [other for other in others if words.find(name, other.columns)]
+    if not shared and is_uncertainty(str(values.name), table):
+        return False
     if values.name in table.numeric:
         # Other figures, such as `voters`, may well have the same name in another file.
         counts = any(
@@ -59,9 +64,28 @@ def _is_dimension(name: str, values: pd.Series, table: Table, others: Sequence[T
         )
         whole = values.str.fullmatch(r"\d*(\.0)?").mean() > 0.5
         return bool(
-            not counts and whole and (shared or words.named([name], "age"))
+            not counts
+            and whole
+            and (shared or words.named([name], "age") or _has_codes(values, table, others))
         ) and not _is_period(values)
     return bool(shared or (values.nunique() > 1 and (values != "").mean() > 0.5))
+
+
+def _has_codes(values: pd.Series, table: Table, others: Sequence[Table]) -> bool:
+    """Whether another file knows this column's groups by their codes alone."""
+    column = str(values.name)
+    codes = table.labels.get(column) or set(values.unique()[:5000])
+    twins = [
+        table.labels.get(name, set())
+        for name in table.columns
+        if name not in table.numeric and (values.groupby(table.rows[name]).nunique() == 1).all()
+    ]
+    return any(
+        share_codes(column, codes, name, set(other.rows[name].unique()[:5000]) - {""})
+        for other in others
+        if not any(twin & labels for twin in twins for labels in other.labels.values())
+        for name in other.numeric
+    )
 
 
 def _is_period(values: pd.Series) -> bool:
@@ -70,13 +94,13 @@ def _is_period(values: pd.Series) -> bool:
 
 
 def _holds_ids(column: str, values: pd.Series) -> bool:
-    """A table of regions alone also has a label a row, so go by the name as well as the size."""
+    """A table of regions alone also has a label a row, so go by the name."""
     if len(values) < 50 or values.nunique() < 0.95 * len(values):
         return False
     only_id_words = set(words.name_key(column).split("_")) <= set(
         words.vocabulary()["parts"]["identifier"]
     )
-    return only_id_words or len(values) > limits.LIMITS["categories"]
+    return only_id_words
 
 
 def _default_name(column: str, table: Table, others: Sequence[Table]) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from turnout_core.data import words
 from turnout_core.data.checks import listing
-from turnout_core.reading import answers, limits, matching, numbers
+from turnout_core.reading import ages, answers, limits, matching, numbers, row_counts
 from turnout_core.reading.ballots import PartyChoices
 from turnout_core.reading.columns import match_columns, resembling
 from turnout_core.reading.limits import Refusal
@@ -28,27 +28,23 @@ def find_columns(
     reserved = [choices.outcome, choices.weight, choices.count, part.party_column]
     found = match_columns(table, choices, dimensions, part.log, reserved)
     part.columns = resembling(table, choices, dimensions, found, part.log, reserved)
+    ages.find_birth_years(part, table, dimensions)
     part.settle_columns(part.columns)
     free = [column for column in table.columns if column not in part.columns.values()]
-    if choices.count is None:
-        for column in words.named(free, "respondents")[:1]:
-            values = table.rows[column]
-            row_numbers = values.tolist() in (
-                [str(i + start) for i in range(len(values))] for start in (0, 1)
-            )
-            if column in table.numeric and not row_numbers and column != choices.weight:
-                part.settle(count=column)
-                part.log.add("note", "taken as the number of respondents in each row.", column)
-    free = [column for column in free if column not in (part.choices.count, choices.weight)]
+    counts = words.named([c for c in free if c in table.numeric], "respondents")
+    free = [column for column in free if column not in (choices.count, choices.weight)]
     if choices.wave is None and (choices.split_waves or choices.first_percent):
         part.settle(wave=next(iter(words.named(free, "wave")), None))
     if part.party_column and choices.outcome is None:
         said = [c for c in words.named(free, "outcome") if answers.is_yes_no(table, c)]
         part.settle(outcome=next((c for c in said if c != part.party_column), None))
     elif needs_answers and choices.outcome is None:
-        part.settle(outcome=answers.guess_outcome(table, free, part.log))
+        part.settle(
+            outcome=answers.guess_outcome(table, [c for c in free if c not in counts], part.log)
+        )
     elif not needs_answers and not words.find(choices.outcome or "", table.columns):
         part.settle(outcome=None)
+    row_counts.settle_count(part, table, free)
 
 
 def respondents(
@@ -68,26 +64,34 @@ def respondents(
     usable = pd.Series(not (choices.outcome or part.party_column), index=rows.index)
     own_column = choices.outcome and not words.find(choices.outcome, [part.party_column or ""])
     if own_column and (column := table.column(choices.outcome or "", "for the answers", log)):
-        part.answers = answers.match_answers(rows[column], choices.answers, choices.scale, log)
-        steps = rows[column].map(part.answers.categories)
+        said, withheld = table.with_withheld(rows[column])
+        on_scale = set(map(words.key, choices.scale)) if choices.scale != answers.YES_NO else set()
+        chosen = dict.fromkeys(x for x in withheld if words.key(x) not in on_scale)
+        part.answers = answers.match_answers(
+            said, {**chosen, **choices.answers}, choices.scale, log
+        )
+        answers.refuse_reversed(column, part.answers, choices.answers, log)
+        steps = said.map(part.answers.categories)
         people["answer"] = steps.map({step: i for i, step in enumerate(choices.scale)})
-        usable = steps.notna() | rows[column].isin(part.answers.unknown)
+        usable = steps.notna() | said.isin(part.answers.unknown)
     elif own_column:
         usable[:] = True
     if parties and part.party_column:
         usable |= answers.add_parties(people, rows[part.party_column], parties, choices, log)
     people = people[usable]
     for name in sorted(part.columns, key=lambda name: name not in needed):
-        values = rows[part.columns[name]]
+        values = _labels(part, table, rows[part.columns[name]], dimensions[name], name in needed)
+        if values is None:
+            continue
         _add_dimension(part, people, values, dimensions[name], needed=name in needed)
         if name in people:
             unknown = values[people.index].isin(part.matches[name].unknown)
             people = people[people[name].notna() | unknown]
-    for target, chosen, purpose in (
+    for target, given, purpose in (
         ("count", choices.count, "counts"),
         (WEIGHT, choices.weight, "weights"),
     ):
-        if chosen and (column := table.column(chosen, f"for the {purpose}", log)):
+        if given and (column := table.column(given, f"for the {purpose}", log)):
             values = rows.loc[people.index, column]
             people[target] = table.numbers(
                 values, "count" if target == "count" else "weight", choices, log
@@ -111,6 +115,21 @@ def _without_total(rows: pd.DataFrame, part: SurveyPart) -> pd.DataFrame:
         part.log.add("note", "the last row is left out as a total.", value=first, rows=1)
         return rows.iloc[:-1]
     return rows
+
+
+def _labels(
+    part: SurveyPart, table: Table, values: pd.Series, dimension: Dimension, needed: bool
+) -> pd.Series | None:
+    """A dimension's column, with years of birth as ages. `None` after an error."""
+    chosen = matching.recoding(part.choices.recode, dimension.name)
+    restored, withheld = table.with_withheld(values)
+    values = restored.mask(restored.isin([x for x in withheld if words.key(x) not in chosen]), "")
+    if not dimension.age_bands or not needed:
+        return values
+    if ages.holds_birth_years(values) and not any(map(numbers.is_year, chosen)):
+        return ages.from_birth_years(values, part.choices.election_year, part.log)
+    part.age_codes = ages.check_codes(values, chosen, part.log)
+    return values
 
 
 def _add_dimension(
@@ -137,6 +156,8 @@ def _add_dimension(
     blank = (values == "") & (match.categories.get("", "") is None)
     log.values("warning", "left out for want of a category.", values[blank])
     people[dimension.name] = matching.apply_match(values[~blank], match, dimension, log)
+    if dimension.age_bands:  # reported already, and now there to be settled
+        match.unknown += part.age_codes
     heard = set(match.categories.values())
     if (
         needed

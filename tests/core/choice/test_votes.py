@@ -5,11 +5,11 @@ import pytest
 
 from turnout_core.reading import ballots
 from turnout_core.reading.ballots import LABEL, VOTES, PartyChoices
+from turnout_core.reading.cutting import load_table
 from turnout_core.reading.files import Source
 from turnout_core.reading.limits import Refusal
 from turnout_core.reading.recipe import TableChoices
 from turnout_core.reading.report import Log
-from turnout_core.reading.table import load_table
 from turnout_core.reading.votes import read_votes
 
 

@@ -19,6 +19,17 @@ def show(form: Form, draft: Draft, reading: Reading) -> None:
     _answers(form)
     st.subheader("Columns", anchor=False)
     matching.columns(form, reading, "Not in this poll")
+    choices = form.part.choices
+    if choices.election_year or any("--election-year" in f.cause for f in form.part.log.findings):
+        st.number_input(
+            "Year of the election",
+            1900,
+            2200,
+            value=None,
+            help="Turns years of birth into the age reached in that year.",
+            width=240,
+            **form.bound("election_year", choices.election_year),
+        )
     matching.categories(form, reading)
 
 
@@ -78,6 +89,10 @@ def _answers(form: Form) -> None:
 
 def _sampling(form: Form, draft: Draft) -> None:
     choices, table = form.part.choices, form.part.table
+    if any(f.level == "error" and '"count" in a' in f.cause for f in form.part.log.findings):
+        about = "Otherwise choose the column of counts under *Weights, waves and selection counts*."
+        one = page.action(lambda: form.change(count=""))
+        st.button("Each row is one respondent", form.key("one a row"), about, one)
     with st.expander("Weights, waves and selection counts", key=form.key("sampling")):
         weight, count, wave = st.columns(3)
         with weight:
