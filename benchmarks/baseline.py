@@ -14,9 +14,10 @@ import pytensor.tensor as pt
 from benchmarks.stopwatch import Stopwatch
 from turnout_core import Dataset, ModelSpec, compat
 from turnout_core.data.groups import codes, match_rows
-from turnout_core.inference.assessment import measure
+from turnout_core.inference.assessment import measure, one_way_draws
+from turnout_core.models.description import describe
 from turnout_core.models.probit import cdf
-from turnout_core.models.variables import term_name, variables
+from turnout_core.models.terms import term_name
 
 
 class Measured(NamedTuple):
@@ -29,7 +30,7 @@ class Measured(NamedTuple):
 
 def _predictor(data: Dataset, spec: ModelSpec, prefix: str, intercept: Any) -> Any:
     effects = {}
-    for term in spec.terms(data):
+    for term in (tuple(term.columns) for term in describe(data, spec).turnout.terms):
         tau = pm.HalfNormal(term_name(f"{prefix}effect_scale", term), 1)
         shape = tuple(len(data.categories(column)) for column in term)
         name = term_name(f"{prefix}effect", term)
@@ -77,14 +78,16 @@ def literal_model(data: Dataset, spec: ModelSpec) -> Any:
 def run_baseline(data: Dataset, spec: ModelSpec, seed: int) -> Measured:
     """Judged as our fits are, on every parameter and one-way margin (but not the latent errors)."""
     spec, nutpie = spec.resolve(data), compat.nutpie()
-    names = variables(data, spec)
+    model = describe(data, spec)
+    names = model.variables
     watch = Stopwatch()
     compiled = nutpie.compile_pymc_model(literal_model(data, spec), var_names=list(names))
     compiling = watch.seconds
     trace = nutpie.sample(
         compiled, chains=2, tune=800, draws=500, target_accept=0.9, seed=seed, progress_bar=False
     )
-    rhat, ess = measure(data, names, {name: trace.posterior[name].values for name in names})
+    posterior = {name: trace.posterior[name].values for name in names}
+    rhat, ess = measure(model, posterior, one_way_draws(model, posterior))
     seconds = watch.seconds
     rho = tuple(trace.posterior["rho"].values.mean(axis=1)) if "rho" in names else ()
     return Measured(seconds, compiling, np.nanmax(rhat), np.nanmin(ess), rho)

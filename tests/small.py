@@ -52,3 +52,29 @@ def small_dataset(seed=0):
     ]
     population = census.drop(columns=["eta", "voters"])
     return tc.Dataset("small", population, polls, tuple(margins), ordered=("age",))
+
+
+def coarse_dataset():
+    """The same election with age bands, polls that know less than the results, area figures and
+    an earlier election."""
+    bands = dict(zip(LEVELS["age"], ["18-29", "30-44", "45-64", "65+"], strict=True))
+    everyone = cells().replace({"age": bands})
+    phone = poll(everyone, "national", 400, [0], 0)
+    national = tc.Survey("national", phone.table.drop(columns="town"))
+    web = poll(everyone, "web", 250, [-0.5, 0, 0.8], 1).table
+    wide = {"18-29": "18-44", "30-44": "18-44"}
+    web = web.assign(district=web["town"].map(DISTRICTS), age=web["age"].replace(wide))
+    by_district = tc.Survey("web", web.drop(columns=["town", "school"]), SCALE, voting_from=2)
+    census, before = everyone[1:], cells(1).replace({"age": bands})
+    some = margin(census[census["town"] != "C"], "town", name="some towns")
+    areas = pd.DataFrame(
+        {"town": LEVELS["town"], "income": [3, 1, 4, 1, 5], "rain": [9, 2, 6, 5, 3]}
+    )
+    return tc.Dataset(
+        "coarse",
+        census.drop(columns=["eta", "voters"]),
+        (national, by_district),
+        (margin(census, "town", fitted=True), some),
+        areas=tc.Areas("town", areas),
+        earlier=(margin(before, "town"),),
+    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from turnout_core.models.variables import Variable
+    from turnout_core.models.model import Variable
 
 
 def arviz() -> Any:

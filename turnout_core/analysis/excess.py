@@ -11,19 +11,15 @@ The parts are the steps between them. They follow the order of events, and would
 """
 
 import dataclasses
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from turnout_core.analysis.answers import REPLICATIONS, answer_chances
+from turnout_core.analysis.answers import replicated_draws, respondents_of
 from turnout_core.analysis.margins import known_turnout, margin_with_draws
 from turnout_core.analysis.priors.wording import signed
-from turnout_core.analysis.validation import thinned
 from turnout_core.data.dataset import Survey
-from turnout_core.data.groups import group_index
 from turnout_core.errors import SpecError
 from turnout_core.inference.result import Fit
 from turnout_core.inference.summary import summarise
@@ -49,14 +45,16 @@ class Excess(NamedTuple):
 
 
 def can_split(fit: Fit) -> bool:
-    return fit.spec.model in ("PM", "FS")
+    return fit.spec.kind.joint and bool(fit.model.polls and fit.model.margins)
 
 
 def split_excess(fit: Fit, poll: str | None = None) -> Excess:
     """The excess of one of the fit's polls, by default its first."""
     polls = fit.spec.surveys or ()
     if not can_split(fit):
-        raise SpecError("Only PM and FS set a poll against official results within one model.")
+        raise SpecError(
+            "Only PM and FS, and AE with both, set a poll against official results in one model."
+        )
     if (poll := poll or polls[0]) not in polls:
         raise SpecError(f"This run has no poll {poll!r}; choose from {', '.join(polls)}.")
     survey = next(survey for survey in fit.data.surveys if survey.name == poll)
@@ -69,38 +67,18 @@ def split_excess(fit: Fit, poll: str | None = None) -> Excess:
     parts = np.diff(steps)
     parts = np.column_stack([parts, survey.claimed_turnout - actual - parts.sum(axis=1)])
     table = pd.DataFrame({"part": PARTS, **summarise(parts)})
-    if fit.spec.model != "FS":
+    if fit.model.response is None:
         table = table[table["part"] != ANSWERED].reset_index(drop=True)
     return Excess(survey.claimed_turnout, actual, "official" in total, table)
 
 
-def respondent_cells(fit: Fit, survey: Survey) -> tuple[pd.DataFrame, np.ndarray]:
-    """The cells of the fit's dimensions that the poll reached, and the respondents in each."""
-    columns = [*(fit.spec.dimensions or ()), *(fit.spec.selection_dimensions or ())]
-    cell, cells = group_index(survey.table, list(dict.fromkeys(columns)))
-    return cells, np.bincount(cell, survey.table["count"])
-
-
-def claiming(fit: Fit, survey: Survey, cells: pd.DataFrame) -> Iterator[np.ndarray]:
-    """For one draw after another, each cell's chance that a respondent says they vote."""
-    for chances in answer_chances(fit, survey, cells):
-        yield chances[:, survey.voting_from if chances.shape[1] > 2 else 1 :].sum(axis=1)
-
-
 def _four_ways(fit: Fit, survey: Survey) -> np.ndarray:
-    cells, asked = respondent_cells(fit, survey)
-    share = asked / asked.sum()
-    turnout = fit.poststratifier()
-    draws = thinned(turnout.draws, REPLICATIONS)
-    truthful = dataclasses.replace(
-        fit,
-        spec=fit.spec.replace(overreporting=False),
-        posterior={k: v for k, v in fit.posterior.items() if not k.startswith("cutpoints[")},
-    )
-    voting, claimed = ([share @ yes for yes in claiming(f, survey, cells)] for f in (truthful, fit))
+    people, draws = respondents_of(fit, survey), replicated_draws(fit)
+    share = people.count.sum(axis=1) / people.count.sum()
     everyone = margin_with_draws(fit, [])[1][draws, 0]
-    alike = ndtr(turnout.predictor(draws, cells)) @ share
-    return np.column_stack([everyone, alike, voting, claimed])
+    voting = people.chances(draws, truthful=True)[..., 1]
+    rows = [people.turnout(draws), voting, people.claimed(draws)]
+    return np.column_stack([everyone, *(by_row @ share for by_row in rows)])
 
 
 def explain(excess: Excess, name: str) -> str:

@@ -5,45 +5,39 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtri
 
-from turnout_core.data.dataset import Dataset
-from turnout_core.data.groups import codes
 from turnout_core.inference.poststratify import Poststratifier
 from turnout_core.models.inputs import margin_counts
-from turnout_core.models.spec import ModelSpec
-from turnout_core.models.variables import term_name, variables
+from turnout_core.models.model import Model
 
 _TOLERANCE = 1e-8
 _MOST_CYCLES = 30
 
 
-def calibrate(
-    data: Dataset, spec: ModelSpec, posterior: Mapping[str, np.ndarray]
-) -> dict[str, np.ndarray]:
+def calibrate(model: Model, posterior: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The posterior with a `calibration[margin]` term for each margin.
 
     Several margins take turns, the finest last. If their totals differ, the last is met exactly
     and the others miss by that difference.
     """
-    model, shifted = variables(data, spec), dict(posterior)
+    data, shifted = model.data, dict(posterior)
     shape, people = posterior["intercept"].shape, data.population["N"].to_numpy()
-    margins = [margin for margin in data.margins if margin.name in (spec.margins or ())]
-    margins.sort(key=lambda margin: len(margin.table))
-    names = [term_name("calibration", (margin.name,)) for margin in margins]
+    margins = sorted(model.calibration, key=lambda margin: len(margin.table))
+    terms = [model.calibration[margin] for margin in margins]
     counts = [margin_counts(margin, data.population, people) for margin in margins]
-    for name in names:
-        shifted[name] = np.zeros(shape + model[name].shape)
+    for term in terms:
+        shifted[term.name] = np.zeros(shape + term.shape)
 
     def miss(m: int) -> np.ndarray:
-        turnout = Poststratifier(data, model, shifted).means(counts[m].group, len(counts[m].people))
-        if spec.calibration == "mean":
+        estimate = Poststratifier(data, model.estimate, shifted)
+        turnout = estimate.means(counts[m].group, len(counts[m].people))
+        if model.spec.calibration == "mean":
             turnout = turnout.mean(axis=0, keepdims=True)
         return ndtri(counts[m].rate) - ndtri(turnout.clip(1e-15, 1 - 1e-15))
 
     def move(m: int, step: np.ndarray) -> None:
-        level = np.zeros(len(margins[m].table), dtype=np.int64)
-        for column, size in zip(margins[m].by, model[names[m]].shape, strict=True):
-            level = level * size + codes(margins[m].table, column)
-        shifted[names[m]].reshape(np.prod(shape), -1)[:, level] += step
+        shifted[terms[m].name].reshape(np.prod(shape), -1)[:, terms[m].level(margins[m].table)] += (
+            step
+        )
 
     def meet(m: int, tolerance: float) -> np.ndarray:
         """Secant steps; returns the miss that they started from."""

@@ -18,6 +18,9 @@ class Diagnostics:
     margin's column), `element` (the flat position in it), `label`, `rhat` and `ess_bulk`.
     `draws` counts all chains, and `seconds` runs from spec to finished fit. `warnings` are plain
     sentences about the data, to show beside the results. `figures` is the stored form of `table`.
+
+    Convergence is about the sampler. `doubts` are about the fit: the data contradict it, or do not
+    determine it. A fit is `trusted` if it converged and there are none.
     """
 
     max_rhat: float
@@ -28,6 +31,7 @@ class Diagnostics:
     table: pd.DataFrame = field(repr=False, compare=False)
     figures: np.ndarray = field(repr=False, compare=False)
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     @property
     def problems(self) -> list[str]:
@@ -49,10 +53,24 @@ class Diagnostics:
         return not self.problems
 
     @property
+    def trusted(self) -> bool:
+        return self.converged and not self.doubts
+
+    @property
+    def status(self) -> str:
+        """The verdict in a word or two."""
+        if not self.converged:
+            return "Not converged"
+        return "Converged, but doubtful" if self.doubts else "Converged"
+
+    @property
     def verdict(self) -> str:
-        if self.converged:
+        if self.trusted:
             return f"Converged: the chains agree, with {self.min_ess_bulk:,.0f} effective draws."
-        return f"Not converged: {'; '.join(self.problems)}. Treat these estimates as rough."
+        rough = f": {'; '.join(self.problems)}. Treat these estimates as rough" * (
+            not self.converged
+        )
+        return " ".join([f"{self.status}{rough}.", *self.doubts])
 
     def to_plain(self) -> dict[str, bool | int | float]:
         names = ("converged", "max_rhat", "min_ess_bulk", "divergences", "draws", "seconds")

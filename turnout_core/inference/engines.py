@@ -1,7 +1,7 @@
 """The two engines, each as a model that nutpie can sample and a way to name what it records."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ class Target:
     model: Any
     named: Callable[[Mapping[str, np.ndarray]], dict[str, np.ndarray]]
     low_rank: bool = False
+    notes: tuple[str, ...] = ()  # on any approximation, to be shown with the results
 
 
 class _KernelModel:
@@ -49,11 +50,20 @@ class _KernelModel:
         return lib.PySampler.from_pymc(settings, cores, model, *reporting)
 
 
+def kernel_target(problem: Any) -> Target:
+    """For anything with the attributes of `kernel.setup.problem.Problem`."""
+    return Target(_KernelModel(problem), lambda columns: problem.named(columns["record"]))
+
+
 def fast_target(inputs: Inputs, progress: OnProgress) -> Target:
     from turnout_core.kernel.setup.problem import Problem
 
     problem = Problem(inputs)
-    return Target(_KernelModel(problem), lambda columns: problem.named(columns["record"]))
+    note = (
+        f"The levels of {problem.integrated:,} regions were integrated out by Laplace's "
+        "approximation and drawn afterwards, rather than sampled."
+    )
+    return replace(kernel_target(problem), notes=(note,) * bool(problem.integrated))
 
 
 def pymc_target(inputs: Inputs, progress: OnProgress) -> Target:

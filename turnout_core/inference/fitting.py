@@ -10,8 +10,10 @@ import warnings
 from turnout_core import compat
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import Cancelled, SpecError
-from turnout_core.inference.assessment import diagnose
+from turnout_core.evidence.pattern import world
+from turnout_core.inference.assessment import diagnose, one_way_summary
 from turnout_core.inference.engines import ENGINES
+from turnout_core.inference.fit_checks import doubts
 from turnout_core.inference.result import Fit
 from turnout_core.inference.sampling import sample
 from turnout_core.inference.settings import OnProgress, Progress, Sampler
@@ -19,11 +21,11 @@ from turnout_core.inference.store import FitStore
 from turnout_core.kernel import entry
 from turnout_core.models.inputs import prepare
 from turnout_core.models.spec import ModelSpec
-from turnout_core.models.variables import variables
 
 #: Raise this when a change gives the same spec another posterior, so that old fits are not reused.
 MODEL_VERSION = 1
 DEFAULT_SAMPLER = Sampler()
+_COMPILING = "Compiling, once on this computer"
 _log = logging.getLogger(__name__)
 
 
@@ -40,7 +42,12 @@ def fit_key(
         raise SpecError(f"There is no engine {engine!r}; choose from {', '.join(ENGINES)}.")
     if seed != int(seed) or seed < 0:
         raise SpecError(f"The seed must be a whole number of zero or more, not {seed}.")
-    settings = [spec.resolve(data).model_dump(mode="json"), sampler.model_dump(), int(seed), engine]
+    spec = spec.resolve(data)
+    settings = [spec.model_dump(mode="json"), sampler.model_dump(), int(seed), engine]
+    if spec.ordinal and spec.overreporting:  # such fits were once made with centred cutpoints
+        settings.append("cut at voting")
+    if spec.pattern == "world" or spec.earlier:
+        settings.append(world().digest)
     content = json.dumps([MODEL_VERSION, data.fingerprint, *settings], sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()[:32]
 
@@ -85,21 +92,22 @@ def fit(
 
     def make() -> Fit:
         checked(Progress("sampling", 0.0, "Setting up"))
-        compat.nutpie()  # like loading the kernel, importing is once a process and is not timed
+        # Like importing, loading the kernel is once a process and is not timed.
+        entry.load(lambda share: report(Progress("compiling", share, _COMPILING)))
+        compat.nutpie()
         started = time.perf_counter()
         inputs = prepare(data, spec)
-        target = ENGINES[engine](inputs, checked)
-        posterior, stats, figures = sample(inputs, target, sampler, int(seed), checked)
+        target, model = ENGINES[engine](inputs, checked), inputs.model
+        posterior, stats, figures, margins = sample(model, target, sampler, int(seed), checked)
+        one_way = one_way_summary(margins)
+        found = doubts(model, posterior, one_way)
         seconds = time.perf_counter() - started
         _log.info("Fitted %s in %.1f s (%s)", spec.model, seconds, key[:8])
-        model = variables(data, spec)
-        verdict = diagnose(data, model, figures, stats["diverging"], seconds, inputs.warnings)
-        return Fit(data, spec, sampler, int(seed), engine, key, posterior, stats, verdict)
+        notes = (*inputs.warnings, *target.notes)
+        verdict = diagnose(model, figures, stats["diverging"], seconds, notes, found)
+        made = Fit(data, spec, sampler, int(seed), engine, key, posterior, stats, verdict)
+        return made.remembering(one_way)
 
-    # A stored fit needs the kernel too, for its margins.
-    entry.load(
-        lambda share: report(Progress("compiling", share, "Compiling, once on this computer"))
-    )
     store = FitStore()
     result = store.get(key, data) if cache else make()
     if result is None:

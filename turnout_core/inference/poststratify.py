@@ -6,51 +6,44 @@ import numpy as np
 import pandas as pd
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.data.groups import codes
 from turnout_core.errors import SpecError
 from turnout_core.kernel import entry
-from turnout_core.models.variables import Variable
+from turnout_core.models.model import Predictor
 
 #: The most draws × groups numbers that one table of margins may hold (1.6 GB).
 MAX_VALUES = 200_000_000
 
 
 class Poststratifier:
-    """One predictor η of a fit. Cells are the rows of `Dataset.population`."""
+    """One predictor η of a fit, in the rows of `Dataset.population` or else of `cells`.
+
+    A term that the posterior lacks, such as GG's calibration before it is made, adds nothing.
+    """
 
     def __init__(
         self,
         data: Dataset,
-        variables: Mapping[str, Variable],
+        predictor: Predictor,
         posterior: Mapping[str, np.ndarray],
-        *,
-        selection: bool = False,
+        cells: pd.DataFrame | None = None,
     ) -> None:
-        wanted = "selection" if selection else "turnout"
-        self._terms = {
-            name: v for name, v in variables.items() if v.predictor == wanted and name in posterior
-        }
-        if not self._terms:
-            raise SpecError("Only the full selection model (FS) estimates who answers polls.")
-        tables = [posterior[name] for name in self._terms]
-        flat = [table.reshape(table.shape[0] * table.shape[1], -1) for table in tables]
-        self._offsets = np.cumsum([0] + [table.shape[1] for table in flat])
-        self._effects = np.concatenate(flat, axis=1)
-        self._cells = data.population
+        self.draws = posterior["intercept"].size
+        self._terms = {tuple(t.columns): t for t in predictor.terms if t.name in posterior}
+        starts = np.cumsum([1] + [term.levels for term in self._terms.values()])
+        self._starts = dict(zip(self._terms, starts, strict=False))
+        # Terms over the same columns share a table, after the intercept's.
+        self._effects = np.zeros((self.draws, starts[-1]))
+        if predictor.intercept:
+            self._effects[:, 0] = posterior[predictor.intercept].ravel()
+        for term in (term for term in predictor.terms if term.name in posterior):
+            table = self._effects[:, self._starts[tuple(term.columns)] :][:, : term.levels]
+            table += term.by_level(posterior[term.name].reshape(self.draws, *term.shape))
         self._people = data.population["N"].to_numpy()
-        self._levels = self._level_index(data.population)
-
-    @property
-    def draws(self) -> int:
-        return len(self._effects)
+        self._levels = self._level_index(data.population if cells is None else cells)
 
     def _level_index(self, rows: pd.DataFrame) -> np.ndarray:
-        levels = np.zeros((len(self._terms), len(rows)), dtype=np.int64)
-        for t, term in enumerate(self._terms.values()):
-            for column, size in zip(term.axes, term.shape, strict=True):
-                levels[t] = levels[t] * size + codes(rows, column)
-            levels[t] += self._offsets[t]
-        return levels
+        levels = [self._starts[key] + term.level(rows) for key, term in self._terms.items()]
+        return np.array([np.zeros(len(rows), dtype=np.int64), *levels])
 
     def predictor(
         self, draws: slice | np.ndarray = slice(None), rows: pd.DataFrame | None = None

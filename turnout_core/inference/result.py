@@ -1,7 +1,7 @@
 """`Fit`: the draws of one model on one dataset, and the turnout that follows from them."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +10,15 @@ import pandas as pd
 
 from turnout_core import compat
 from turnout_core.data.dataset import Dataset
+from turnout_core.errors import SpecError
+from turnout_core.inference.assessment import one_way_tables
 from turnout_core.inference.convergence import Diagnostics
 from turnout_core.inference.poststratify import Poststratifier
 from turnout_core.inference.settings import Sampler
 from turnout_core.inference.summary import summarise
+from turnout_core.models.description import describe
+from turnout_core.models.model import Model, Variable
 from turnout_core.models.spec import ModelSpec
-from turnout_core.models.variables import Variable, variables
 
 Where = Mapping[str, Collection[str]] | None
 
@@ -38,11 +41,23 @@ class Fit:
     posterior: Mapping[str, np.ndarray]
     sample_stats: Mapping[str, np.ndarray]
     diagnostics: Diagnostics
+    #: Every one-way margin's summary, kept so that showing a stored fit needs no kernel.
+    one_way: np.ndarray | None = field(default=None, init=False)
 
     @cached_property
+    def model(self) -> Model:
+        """The predictors, terms and observations that the spec stands for."""
+        return describe(self.data, self.spec)
+
+    @property
     def variables(self) -> dict[str, Variable]:
         """What each array of `posterior` is: its label, its prior and its axes."""
-        return variables(self.data, self.spec)
+        return self.model.variables
+
+    def remembering(self, one_way: np.ndarray) -> "Fit":
+        """This fit, with its `one_way` set. A changed copy of it starts without."""
+        object.__setattr__(self, "one_way", one_way)
+        return self
 
     def draws(self, name: str) -> np.ndarray:
         """One variable's draws, (draw, ...)."""
@@ -54,6 +69,8 @@ class Fit:
 
         No `by` gives the total. `where` maps columns to the categories to keep.
         """
+        if len(by) == 1 and by[0] in self.data.columns and not where and self.one_way is not None:
+            return one_way_tables(self.data, self.one_way, by)[by[0]]
         groups, draws = self.margin_draws(*by, where=where)
         return groups.assign(**summarise(draws))
 
@@ -64,7 +81,10 @@ class Fit:
 
     def poststratifier(self, *, selection: bool = False) -> Poststratifier:
         """Cell-level access to the turnout predictor, or to FS's selection predictor."""
-        return Poststratifier(self.data, self.variables, self.posterior, selection=selection)
+        predictor = self.model.response if selection else self.model.estimate
+        if predictor is None:
+            raise SpecError("Only the full selection model (FS) estimates who answers polls.")
+        return Poststratifier(self.data, predictor, self.posterior)
 
     @cached_property
     def idata(self) -> Any:

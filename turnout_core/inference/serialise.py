@@ -9,11 +9,14 @@ import numpy as np
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
-from turnout_core.inference.assessment import diagnose
+from turnout_core.inference.assessment import diagnose, one_way_draws, one_way_summary
+from turnout_core.inference.fit_checks import doubts
 from turnout_core.inference.result import Fit
 from turnout_core.inference.settings import Sampler
+from turnout_core.inference.summary import SUMMARY_COLUMNS
+from turnout_core.models.description import describe
+from turnout_core.models.model import Model
 from turnout_core.models.spec import ModelSpec
-from turnout_core.models.variables import variables
 
 FIT_FORMAT = 1
 _STATS = ("diverging", "energy", "lp", "n_steps", "step_size", "log_likelihood")
@@ -30,11 +33,14 @@ def fit_to_bytes(fit: Fit) -> bytes:
         "engine": fit.engine,
         "seconds": fit.diagnostics.seconds,
         "warnings": fit.diagnostics.warnings,
+        "doubts": fit.diagnostics.doubts,
         "variables": list(fit.posterior),
     }
     arrays = {f"posterior_{i}": values for i, values in enumerate(fit.posterior.values())}
     arrays |= {name: fit.sample_stats[name] for name in _STATS}
     arrays["figures"] = fit.diagnostics.figures
+    if fit.one_way is not None:
+        arrays["one_way"] = fit.one_way
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
@@ -54,6 +60,24 @@ def _read(archive: zipfile.ZipFile, name: str) -> np.ndarray:
     return np.lib.format.read_array(stream, allow_pickle=False)
 
 
+def _cut_at_voting(model: Model, posterior: dict[str, np.ndarray]) -> tuple[str, ...]:
+    """Move centred cutpoints, and over-reporting with them, to where fits have them now.
+
+    That changes no prediction. Returns a warning if there were any.
+    """
+    moved = False
+    for p, poll in enumerate(model.polls):
+        if poll.cutpoints and "overreporting" in posterior:
+            zero = posterior[poll.cutpoints][..., [poll.voting_from - 1]]
+            posterior[poll.cutpoints] -= zero
+            posterior["overreporting"][..., [p]] -= zero
+            moved |= bool(zero.any())
+    return moved * (
+        "This fit was made with the answer scale centred, which biases over-reporting and ρ. "
+        "Fit the run again, for instance with another seed.",
+    )
+
+
 def fit_from_bytes(blob: bytes, data: Dataset) -> Fit:
     """Raises `DataError` if the bytes are damaged, of a later format, or from other data."""
     try:
@@ -67,20 +91,35 @@ def fit_from_bytes(blob: bytes, data: Dataset) -> Fit:
             posterior = {name: _read(archive, f"posterior_{i}") for i, name in enumerate(names)}
             stats = {name: _read(archive, name) for name in _STATS}
             figures = _read(archive, "figures")
+            one_way = _read(archive, "one_way") if "one_way.npy" in archive.namelist() else None
         if not isinstance(header["spec"]["priors"], dict):
             raise ValueError("its priors are not spelled out")
         pattern = header["spec"].get("pattern", "off")
         if not isinstance(pattern, dict) and pattern not in ("world", "off"):
             raise ValueError("its pattern is not spelled out")
         spec = ModelSpec(**header["spec"]).resolve(data)
-        model, (chains, draws) = variables(data, spec), stats["lp"].shape
-        expected = {name: (chains, draws, *variable.shape) for name, variable in model.items()}
+        model, (chains, draws) = describe(data, spec), stats["lp"].shape
+        expected = {
+            name: (chains, draws, *variable.shape) for name, variable in model.variables.items()
+        }
         expected |= dict.fromkeys(stats, (chains, draws))
         if {name: values.shape for name, values in (posterior | stats).items()} != expected:
             raise ValueError("its draws do not match its model")
         if not all(np.isfinite(values).all() for values in posterior.values()):
             raise ValueError("some draws are not numbers")
         seconds, warnings = float(header["seconds"]), tuple(map(str, header["warnings"]))
+        warnings += _cut_at_voting(model, posterior)
+        if one_way is None:
+            one_way = one_way_summary(one_way_draws(model, posterior))
+        if one_way.shape != (
+            len(SUMMARY_COLUMNS),
+            sum(len(data.categories(c)) for c in data.columns),
+        ):
+            raise ValueError("its margins do not match its data")
+        found = header["doubts"] if "doubts" in header else doubts(model, posterior, one_way)
+        verdict = diagnose(
+            model, figures, stats["diverging"], seconds, warnings, tuple(map(str, found))
+        )
         return Fit(
             data=data,
             spec=spec,
@@ -90,7 +129,7 @@ def fit_from_bytes(blob: bytes, data: Dataset) -> Fit:
             key=str(header["key"]),
             posterior=posterior,
             sample_stats=stats,
-            diagnostics=diagnose(data, model, figures, stats["diverging"], seconds, warnings),
-        )
+            diagnostics=verdict,
+        ).remembering(one_way)
     except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged bytes
         raise DataError(f"The stored fit cannot be read: {error}") from error

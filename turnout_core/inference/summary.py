@@ -3,6 +3,7 @@
 import numpy as np
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+SUMMARY_COLUMNS = ("mean", "sd", *QUANTILES)
 
 
 def summarise(draws: np.ndarray) -> dict[str, np.ndarray]:

@@ -14,18 +14,20 @@ import math
 
 import numpy as np
 
+from turnout_core.kernel.arrays import as_table, copy, fill, scatter_add, span, total
 from turnout_core.kernel.grid import (
     add_weighted,
     by_column,
     collect,
-    rows,
     segment_sums,
     shift_into,
     voters_into,
 )
-from turnout_core.kernel.jit import piece
+from turnout_core.kernel.jit import lean
 from turnout_core.kernel.layout import Anchor, Grid
-from turnout_core.kernel.special import add_scaled, dot
+from turnout_core.kernel.partitions import by_group, by_segment, solve_linear
+from turnout_core.kernel.special import add_scaled
+from turnout_core.kernel.state import State
 
 # One pass over the cells gives each segment's voters as a cubic in its shift, good to about 1e-6
 # within _REACH. Newton's method then runs on the cubics, and seldom needs a second pass.
@@ -35,194 +37,134 @@ _MOST_PASSES = 30
 _LEAST_STEEP = 0.01
 
 
-@piece
-def _by_segment(anchor: Anchor, by_group: np.ndarray, out: np.ndarray) -> None:
-    out[:] = 0.0
-    for p in range(len(anchor.group)):
-        for s in range(len(out)):
-            out[s] += by_group[anchor.group[p, s]]
-
-
-@piece
-def _start(anchor: Anchor, grid: Grid, free: np.ndarray) -> np.ndarray:
+@lean
+def _first_guess(anchor: Anchor, grid: Grid, state: State) -> None:
     """Shifts that would be exact if g were normal within each group: z·√(1 + Var g) − Mean g."""
-    columns, g, people = np.zeros((2, len(grid.segment))), rows(grid, free), rows(grid, grid.people)
+    width, segments, groups = len(grid.segment), len(state.shift), len(anchor.people)
+    g, people = as_table(state.free, grid.depth, width), as_table(grid.people, grid.depth, width)
+    columns, shift = state.columns, state.solution
+    fill(span(columns, 0, 2 * width), 0.0)
     for k in range(grid.depth):
-        for i in range(len(grid.segment)):
-            columns[0, i] += people[k, i] * g[k, i]
-            columns[1, i] += people[k, i] * g[k, i] * g[k, i]
-    moments, sizes = collect(grid, columns), anchor.segment_people
-    shift, sums = np.zeros(len(anchor.people)), np.zeros((2, len(anchor.people)))
+        for i in range(width):
+            weighted = people[k, i] * g[k, i]
+            columns[0, i] += weighted
+            columns[1, i] += weighted * g[k, i]
+    collect(grid, state, np.int64(2))
+    first, second = span(state.cubics, 0, segments), span(state.cubics, segments, segments)
+    sums, squares = span(state.moments, 0, groups), span(state.moments, groups, groups)
+    fill(span(state.moments, 0, 2 * groups), 0.0)
     for p in range(len(anchor.group) - 1, -1, -1):
-        group = anchor.group[p]
-        for s in range(len(group)):
-            sums[0, group[s]] += moments[0, s]
-            sums[1, group[s]] += moments[1, s]
+        group = span(anchor.group, p * segments, segments)
+        scatter_add(sums, first, group)
+        scatter_add(squares, second, group)
         for r in range(anchor.first[p], anchor.first[p + 1]):
-            mean = sums[0, r] / anchor.people[r]
-            variance = sums[1, r] / anchor.people[r] - mean * mean
+            mean = sums[r] / anchor.people[r]
+            variance = squares[r] / anchor.people[r] - mean * mean
             shift[r] = anchor.probit[r] * math.sqrt(1 + variance) - mean
-        for s in range(len(group)):
-            moments[1, s] += shift[group[s]] * (2 * moments[0, s] + shift[group[s]] * sizes[s])
-            moments[0, s] += shift[group[s]] * sizes[s]
-    return shift
+        for s in range(segments):
+            added = shift[group[s]] * anchor.segment_people[s]
+            second[s] += shift[group[s]] * (2 * first[s] + added)
+            first[s] += added
 
 
-@piece
-def _solve_linear(anchor: Anchor, slope: np.ndarray, right: np.ndarray) -> None:
-    """Overwrite `right` with J⁻¹·right, where J sums the segments' `slope` by pair of groups.
-
-    The first partition's block is diagonal and is eliminated first. Each other partition repeats
-    the total, so its last group is left out.
-    """
-    main, partitions = anchor.first[1], len(anchor.group)
-    rest = len(right) - main
-    diagonal = np.full(main, 1e-200)
-    cross, small = np.zeros((main, rest)), np.zeros((rest, rest))
-    largest = anchor.group[0]
-    if partitions == 1:
-        for s in range(len(slope)):
-            diagonal[largest[s]] += slope[s]
-    for p in range(1, partitions):
-        group = anchor.group[p]
-        for s in range(len(slope)):
-            cross[largest[s], np.uint64(group[s] - main)] += slope[s]
-        for other in range(1, p):
-            for s in range(len(slope)):
-                row, column = np.uint64(group[s] - main), np.uint64(anchor.group[other, s] - main)
-                small[row, column] += slope[s]
-    for i in range(rest):  # the rest of J follows from those sums
-        for j in range(i):
-            small[j, i] = small[i, j]
-        for r in range(main):
-            small[i, i] += cross[r, i]
-            if main + i < anchor.first[2]:
-                diagonal[r] += cross[r, i]
-    for r in range(main):
-        for i in range(rest):
-            factor = cross[r, i] / diagonal[r]
-            right[main + i] -= factor * right[r]
-            for j in range(rest):
-                small[i, j] -= factor * cross[r, j]
-    for p in range(1, partitions):
-        last = anchor.first[p + 1] - 1 - main
-        small[last, last] = 1e200
-    for i in range(rest):
-        for j in range(rest):
-            if j != i:
-                factor = small[j, i] / small[i, i]
-                right[main + j] -= factor * right[main + i]
-                for k in range(rest):
-                    small[j, k] -= factor * small[i, k]
-    for i in range(rest):
-        right[main + i] /= small[i, i]
-    for r in range(main):
-        for i in range(rest):
-            right[r] -= cross[r, i] * right[main + i]
-        right[r] /= diagonal[r]
-
-
-@piece
-def _cubics(grid: Grid, eta: np.ndarray, slope: np.ndarray) -> np.ndarray:
+@lean
+def _cubics(grid: Grid, state: State) -> None:
     """By segment: the sums of N·Φ(η) and of its first three derivatives. Fills in N·φ(η)."""
-    voters, columns = np.empty(len(eta)), np.zeros((4, len(grid.segment)))
-    voters_into(grid, eta, voters, slope)
-    x, value, first = rows(grid, eta), rows(grid, voters), rows(grid, slope)
+    voters_into(grid, state.eta, state.voters, state.anchor_slope)
+    width, columns = len(grid.segment), state.columns
+    x, value = as_table(state.eta, grid.depth, width), as_table(state.voters, grid.depth, width)
+    first = as_table(state.anchor_slope, grid.depth, width)
+    fill(span(columns, 0, 4 * width), 0.0)
     for k in range(grid.depth):
-        for i in range(len(grid.segment)):
+        for i in range(width):
             columns[0, i] += value[k, i]
             columns[1, i] += first[k, i]
-        for i in range(len(grid.segment)):
-            columns[2, i] -= first[k, i] * x[k, i]
-            columns[3, i] += first[k, i] * (x[k, i] * x[k, i] - 1)
-    return collect(grid, columns)
+        for i in range(width):
+            eta, slope = x[k, i], first[k, i]
+            columns[2, i] -= slope * eta
+            columns[3, i] += slope * (eta * eta - 1)
+    collect(grid, state, np.int64(4))
 
 
-@piece
-def _newton(
-    anchor: Anchor, cubics: np.ndarray, shift: np.ndarray, moved: np.ndarray, steepness: np.ndarray
-) -> bool:
-    """Improve `shift` on the cubics; whether that solved it within their reach."""
-    step, change = np.empty(len(shift)), np.empty(len(moved))
-    moved[:] = 0.0
+@lean
+def _longest(values: np.ndarray) -> float:
+    longest = 0.0
+    for i in range(len(values)):
+        size = abs(values[i])
+        longest = size if size > longest else longest
+    return longest
+
+
+@lean
+def _newton(anchor: Anchor, state: State) -> bool:
+    """Improve the solution on the cubics; whether that solved it within their reach."""
+    cubics, moved, change, step = state.cubics, state.moved, state.change, state.step
+    fill(moved, 0.0)
     longest = farthest = 1.0
     for attempt in range(6):
-        for r in range(len(step)):
-            step[r] = anchor.voters[r]
         for s in range(len(moved)):
-            e, second, third = moved[s], cubics[2, s], cubics[3, s]
-            steepness[s] = cubics[1, s] + e * (second + e * third / 2)
-            change[s] = cubics[0, s] + e * (cubics[1, s] + e * (second / 2 + e * third / 6))
+            e, first, second, third = moved[s], cubics[1, s], cubics[2, s], cubics[3, s]
+            state.steepness[s] = first + e * (second + e * third / 2)
+            change[s] = -cubics[0, s] - e * (first + e * (second / 2 + e * third / 6))
         if attempt > 0 and not (longest > _LAST_STEP and farthest < 0.3):
             break
-        for p in range(len(anchor.group)):
-            for s in range(len(moved)):
-                step[anchor.group[p, s]] -= change[s]
-        _solve_linear(anchor, steepness, step)
-        _by_segment(anchor, step, change)
-        longest = farthest = 0.0
-        for s in range(len(moved)):
-            longest = max(longest, abs(change[s]))
-        add_scaled(shift, 1 / max(1.0, longest), step)
-        add_scaled(moved, 1 / max(1.0, longest), change)
-        for s in range(len(moved)):
-            farthest = max(farthest, abs(moved[s]))
+        copy(step, anchor.voters)
+        by_group(anchor, change, step)
+        solve_linear(anchor, state, step)
+        by_segment(anchor, step, change)
+        longest = _longest(change)
+        damping = 1 / longest if longest > 1 else 1.0
+        add_scaled(state.solution, damping, step)
+        add_scaled(moved, damping, change)
+        farthest = _longest(moved)
     return not farthest > _REACH
 
 
-@piece
-def find_centre(
-    anchor: Anchor,
-    grid: Grid,
-    free: np.ndarray,
-    centre: np.ndarray,
-    slope: np.ndarray,
-    bend: np.ndarray,
-    steepness: np.ndarray,
-) -> float:
-    """Fill in `centre`, and return how steeply turnout answers a shift there, against the typical.
-
-    For the gradient, fill in N·φ(g + δ) by cell (`slope`) and by segment, and N·φ′ (`bend`).
-    """
-    shift, eta, moved = _start(anchor, grid, free), np.empty(len(free)), np.empty(grid.segments)
-    for _ in range(_MOST_PASSES):
-        _by_segment(anchor, shift, moved)
-        shift_into(grid, free, moved, eta)
-        if _newton(anchor, _cubics(grid, eta, slope), shift, moved, steepness):
-            break
-    e, x, first = by_column(grid, moved), rows(grid, eta), rows(grid, slope)
-    second = rows(grid, bend)
+@lean
+def _slopes_at_solution(grid: Grid, state: State) -> None:
+    """Carry N·φ from the last pass over the cells to the solution, and fill in N·φ′."""
+    by_column(grid, state, state.moved)
+    width, moved = len(grid.segment), state.columns
+    x, first = (
+        as_table(state.eta, grid.depth, width),
+        as_table(state.anchor_slope, grid.depth, width),
+    )
+    second = as_table(state.anchor_bend, grid.depth, width)
     for k in range(grid.depth):
-        for i in range(len(e)):
-            u = -e[i] * (x[k, i] + e[i] / 2)  # φ(η + e) = φ(η)·eᵘ
-            first[k, i] *= 1 + u * (1 + u * (1 / 2 + u * (1 / 6)))
-        for i in range(len(e)):
-            second[k, i] = -first[k, i] * (x[k, i] + e[i])
-    for j in range(len(centre)):
-        centre[j] = dot(anchor.to_coefficients[j], shift)
-    return segment_sums(grid, slope).sum() / anchor.typical_slope + _LEAST_STEEP
+        for i in range(width):
+            e, eta = moved[0, i], x[k, i]
+            u = -e * (eta + e / 2)  # φ(η + e) = φ(η)·eᵘ
+            slope = first[k, i] * (1 + u * (1 + u * (1 / 2 + u * (1 / 6))))
+            first[k, i], second[k, i] = slope, -slope * (eta + e)
+    segment_sums(grid, state, state.anchor_slope, state.segment_slope)
 
 
-@piece
-def centre_gradient(
-    anchor: Anchor,
-    grid: Grid,
-    slope: np.ndarray,
-    bend: np.ndarray,
-    steepness: np.ndarray,
-    by_centre: np.ndarray,
-    by_steep: float,
-    by_free: np.ndarray,
-) -> None:
-    """Add to `by_free`, differentiating the solve implicitly."""
-    by_shift, factor = np.zeros(len(anchor.people)), np.empty(grid.segments)
-    for j in range(len(by_centre)):
-        add_scaled(by_shift, -by_centre[j], anchor.to_coefficients[j])
-    by_slope, bends = by_steep / anchor.typical_slope, segment_sums(grid, bend)
-    add_scaled(by_free, by_slope, bend)
-    for p in range(len(anchor.group)):
-        for s in range(len(bends)):
-            by_shift[anchor.group[p, s]] -= by_slope * bends[s]
-    _solve_linear(anchor, steepness, by_shift)
-    _by_segment(anchor, by_shift, factor)
-    add_weighted(grid, slope, factor, by_free)
+@lean
+def solve(anchor: Anchor, grid: Grid, state: State) -> None:
+    """Fill in `state.solution`, and how steeply turnout answers a shift there."""
+    _first_guess(anchor, grid, state)
+    for _ in range(_MOST_PASSES):
+        by_segment(anchor, state.solution, state.moved)
+        shift_into(grid, state, state.moved)
+        _cubics(grid, state)
+        if _newton(anchor, state):
+            break
+    _slopes_at_solution(grid, state)
+    state.steep = total(state.segment_slope) / anchor.typical_slope + _LEAST_STEEP
+
+
+@lean
+def solve_gradient(anchor: Anchor, grid: Grid, state: State, by_steep: float) -> None:
+    """Add the derivative by the free terms to `state.by_eta`, differentiating implicitly."""
+    by_slope, bends = state.by_segment_slope, state.change
+    segment_sums(grid, state, state.anchor_bend, bends)
+    for s in range(len(bends)):
+        by_slope[s] += by_steep / anchor.typical_slope
+        bends[s] *= -by_slope[s]
+    add_weighted(grid, state, state.anchor_bend, by_slope)
+    fill(state.step, 0.0)
+    add_scaled(state.step, -1.0, state.by_solution)
+    by_group(anchor, bends, state.step)
+    solve_linear(anchor, state, state.step)
+    by_segment(anchor, state.step, state.change)
+    add_weighted(grid, state, state.anchor_slope, state.change)

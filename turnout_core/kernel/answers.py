@@ -1,121 +1,129 @@
 """Poll answers as an ordered probit; Yes/No is the scale with one cutpoint, at zero.
 
-An answer's probability is F at one *corner* h = ±(η + over-reporting − cutpoint), less F at a
-second corner for the middle answers. F is Φ here and Φ₂ under selection. The sign puts both corners
-in the lower tail, where they do not cancel.
+The chance of answering beyond a cutpoint is F at a *corner* h = ±(η + over-reporting + bias −
+cutpoint). F is Φ here and Φ₂ under selection. `layout.Answers` says how corners add up to the
+chance of an answer from a set of cells.
 """
 
 import math
 
 import numpy as np
 
-from turnout_core.kernel.jit import piece
-from turnout_core.kernel.layout import Answers
-from turnout_core.kernel.special import normal_into, weighted_logs
+from turnout_core.kernel.arrays import copy, fill, scatter_add, span
+from turnout_core.kernel.coefficients import coefficients, coefficients_gradient
+from turnout_core.kernel.effects import add_predictor, add_predictor_gradient
+from turnout_core.kernel.jit import lean
+from turnout_core.kernel.layout import Answers, Model, Sets
+from turnout_core.kernel.special import dot, log, normal_into
+from turnout_core.kernel.state import State
 
 
-@piece
-def cutpoints(answers: Answers, x: np.ndarray, cuts: np.ndarray, by_cut: np.ndarray) -> float:
-    """Fill in `cuts` from their log gaps; return the log prior and add its gradient to `by_cut`."""
-    total, slot = 0.0, answers.gaps_start
+@lean
+def _thresholds(answers: Answers, state: State) -> float:
+    """Cutpoints from their log gaps. Returns their log prior, and starts `state.by_cut`."""
+    prior, slot, cut, scale = 0.0, answers.gaps_start, state.cut, answers.cutpoint_scale
     for poll in range(len(answers.zero_cut)):
         first, end = answers.first_cut[poll], answers.first_cut[poll + 1]
-        cuts[first] = mean = 0.0
+        cut[first] = mean = 0.0
         for j in range(first + 1, end):
-            cuts[j] = cuts[j - 1] + math.exp(x[slot])
-            mean += cuts[j] / (end - first)
-            total += x[slot]
+            cut[j] = cut[j - 1] + math.exp(state.x[slot])
+            mean += cut[j] / (end - first)
+            prior += state.x[slot]
             slot += 1
-        zero = mean if answers.zero_cut[poll] < 0 else cuts[answers.zero_cut[poll]]
+        zero, over = cut[answers.zero_cut[poll]], answers.overreporting[poll]
         for j in range(first, end):
-            total -= 0.5 * ((cuts[j] - mean) / answers.cutpoint_scale) ** 2
-            by_cut[j] -= (cuts[j] - mean) / answers.cutpoint_scale**2
-            cuts[j] -= zero
-    return total
+            z = (cut[j] - mean) / scale
+            prior -= 0.5 * z * z
+            state.by_cut[j] = -z / scale
+            cut[j] -= zero
+            state.threshold[j] = cut[j] - (state.value[over] if over >= 0 else 0.0)
+    return prior
 
 
-@piece
-def cutpoints_gradient(
-    answers: Answers, x: np.ndarray, by_cut: np.ndarray, grad: np.ndarray
-) -> None:
-    slot = answers.gaps_start
+@lean
+def _thresholds_gradient(answers: Answers, state: State) -> None:
+    slot, by_cut = answers.gaps_start, state.by_cut
     for poll in range(len(answers.zero_cut)):
         first, end = answers.first_cut[poll], answers.first_cut[poll + 1]
-        everything = 0.0
+        by_shift = above = 0.0
         for j in range(first, end):
-            everything += by_cut[j]
-        above = everything
+            by_cut[j] -= state.by_threshold[j]
+            by_shift += state.by_threshold[j]
+        if answers.overreporting[poll] >= 0:
+            state.by_value[answers.overreporting[poll]] += by_shift
+        by_cut[answers.zero_cut[poll]] += by_shift
         for j in range(first + 1, end):
-            above -= by_cut[j - 1]
-            zero = answers.zero_cut[poll]
-            moves_zero = (end - j) / (end - first) if zero < 0 else (1.0 if zero >= j else 0.0)
-            grad[slot] += 1 + math.exp(x[slot]) * (above - everything * moves_zero)
+            above -= by_cut[j - 1]  # the derivatives sum to zero
+            state.by_x[slot] = 1 + math.exp(state.x[slot]) * above
             slot += 1
 
 
-@piece
-def corners(
-    answers: Answers, eta: np.ndarray, values: np.ndarray, cuts: np.ndarray, out: np.ndarray
-) -> None:
-    """Each corner's h and sign, into the two rows of `out`: first corners, then second ones."""
-    rows = len(answers.respondents)
-    for i in range(rows):
-        bias = answers.overreporting[answers.poll[i]]
-        said = eta[answers.cell[i]] + (values[bias] if bias >= 0 else 0.0)
-        if i < answers.middle:
-            sign = 1.0 if answers.above[i] < 0 else -1.0
-            out[0, i] = sign * (said - cuts[max(answers.below[i], answers.above[i])])
-        else:
-            low, high = said - cuts[answers.below[i]], said - cuts[answers.above[i]]
-            sign = 1.0 if low + high < 0 else -1.0
-            second = rows + i - answers.middle
-            out[0, i], out[0, second] = max(sign * low, sign * high), min(sign * low, sign * high)
-            out[1, second] = sign
-        out[1, i] = sign
+@lean
+def heights(model: Model, state: State) -> float:
+    """Fill in each corner's h, and return the log prior of the cutpoints and the polls' bias."""
+    answers, corners, said = model.answers, model.answers.corners, state.said
+    prior = _thresholds(answers, state) + coefficients(model.poll_bias, state, 1.0)
+    add_predictor(model.poll_bias, state, said)
+    for p in range(len(said)):
+        said[p] -= state.threshold[answers.pile_cut[p]]
+    for i in range(len(corners.cell)):
+        state.height[i] = answers.sign[i] * (state.eta[corners.cell[i]] + said[corners.owner[i]])
+    height, sign = state.height, state.sign
+    copy(sign, answers.sign)
+    for k in range(len(answers.between)):  # take the difference in the smaller tail
+        i = answers.between[k]
+        if height[i] + height[i + 1] > 0:
+            height[i], height[i + 1], sign[i], sign[i + 1] = -height[i], -height[i + 1], -1.0, -1.0
+    return prior
 
 
-@piece
-def corner_likelihood(answers: Answers, value: np.ndarray, by_corner: np.ndarray) -> float:
-    """Σ count · log(probability) from F at the corners; fills in its derivative by each F."""
-    rows = len(answers.respondents)
-    for i in range(answers.middle, rows):
-        value[i] -= value[rows + i - answers.middle]
-    for i in range(rows):
-        by_corner[i] = answers.respondents[i] / value[i]
-    for i in range(answers.middle, rows):
-        by_corner[rows + i - answers.middle] = -by_corner[i]
-    return weighted_logs(answers.respondents, value[:rows])
+@lean
+def heights_gradient(model: Model, state: State) -> None:
+    answers, corners, by_height = model.answers, model.answers.corners, state.by_height
+    for i in range(len(by_height)):
+        by_height[i] *= state.sign[i]
+    scatter_add(state.by_eta, by_height, corners.cell)
+    scatter_add(state.by_said, by_height, corners.owner)
+    scatter_add(state.by_threshold, state.by_said, answers.pile_cut)  # the derivative, negated
+    add_predictor_gradient(model.poll_bias, state, state.by_said)
+    coefficients_gradient(model.poll_bias, state, 1.0)
+    _thresholds_gradient(answers, state)
 
 
-@piece
-def corners_gradient(
-    answers: Answers,
-    sign: np.ndarray,
-    by_h: np.ndarray,
-    by_eta: np.ndarray,
-    by_value: np.ndarray,
-    by_cuts: np.ndarray,
-) -> None:
-    rows, by_cut = len(answers.respondents), np.zeros(len(by_cuts))
-    for corner in range(len(by_h)):
-        i = corner if corner < rows else corner - rows + answers.middle
-        by_said = sign[corner] * by_h[corner]
-        by_eta[answers.cell[i]] += by_said
-        lower = (sign[corner] > 0) == (corner < rows)
-        by_cut[np.uint64(answers.below[i] if lower else answers.above[i])] -= by_said
-    for poll in range(len(answers.overreporting)):
-        for j in range(answers.first_cut[poll], answers.first_cut[poll + 1]):
-            by_cuts[j] += by_cut[j]
-            if answers.overreporting[poll] >= 0:
-                by_value[answers.overreporting[poll]] -= by_cut[j]
+@lean
+def set_means(sets: Sets, by_member: np.ndarray, out: np.ndarray) -> None:
+    copy(out, span(by_member, 0, sets.singles))
+    for s in range(sets.singles, len(sets.first) - 1):
+        first, size = sets.first[s], sets.first[s + 1] - sets.first[s]
+        out[s] = dot(span(sets.weight, first, size), span(by_member, first, size))
 
 
-@piece
-def probit_likelihood(answers: Answers, h: np.ndarray, by_h: np.ndarray) -> float:
+@lean
+def answer_likelihood(answers: Answers, state: State) -> float:
+    """Σ respondents · log(chance), from `state.tail` and the last of `state.pile`.
+
+    Fills in `state.by_tail` and `state.by_pile`.
+    """
+    corners, chance, pile = answers.corners, state.chance, state.pile
+    set_means(corners, state.tail, pile)
+    for e in range(len(answers.entry_row)):
+        chance[answers.entry_row[e]] += answers.entry_sign[e] * pile[answers.entry_pile[e]]
+    for r in range(len(chance)):
+        state.log_chance[r] = log(abs(chance[r]))  # a difference in the other tail is negative
+        chance[r] = answers.respondents[r] / chance[r]  # from here on, the derivative by it
+    for e in range(len(answers.entry_row)):
+        state.by_pile[answers.entry_pile[e]] += answers.entry_sign[e] * chance[answers.entry_row[e]]
+    for i in range(len(corners.cell)):
+        state.by_tail[i] = corners.weight[i] * state.by_pile[corners.owner[i]]
+    return dot(answers.respondents, state.log_chance)
+
+
+@lean
+def probit_likelihood(answers: Answers, state: State) -> float:
     """The answers' log likelihood when respondents are like everyone else in their cell."""
-    cdf, pdf = np.empty(len(h)), np.empty(len(h))
-    normal_into(h, cdf, pdf)
-    total = corner_likelihood(answers, cdf, by_h)
-    for i in range(len(h)):
-        by_h[i] *= pdf[i]
-    return total
+    normal_into(state.height, state.tail, state.by_height)
+    fill(state.pile, 1.0)
+    likelihood = answer_likelihood(answers, state)
+    for i in range(len(state.by_height)):
+        state.by_height[i] *= state.by_tail[i]
+    return likelihood

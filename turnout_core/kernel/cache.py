@@ -5,11 +5,12 @@ With no writable folder they are compiled for the process alone.
 """
 
 import contextlib
+import gc
 import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -69,6 +70,18 @@ def _folder(name: str) -> Path | None:
     return folder
 
 
+@contextlib.contextmanager
+def _hurried() -> Iterator[None]:
+    """Compiling makes millions of objects that live on, so collecting garbage only costs time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def compiled(
     compiler: Any,
     function: Callable[..., Any],
@@ -82,8 +95,7 @@ def compiled(
     digest = _digest(tuple(sources))
     named: Any = FunctionType(function.__code__, function.__globals__)
     named.__qualname__ = f"{function.__name__}_{digest}"
-    if (folder := _folder(named.__qualname__)) is None:
-        return compiler(signature, error_model="numpy", **options)(named)
-    named.kernel_folder = folder
-    with filelock.FileLock(folder / "lock"):  # a second process waits, and then loads
-        return compiler(signature, cache=True, error_model="numpy", **options)(named)
+    named.kernel_folder = folder = _folder(named.__qualname__)
+    # A second process waits at the lock, and then loads.
+    with filelock.FileLock(folder / "lock") if folder else contextlib.nullcontext(), _hurried():
+        return compiler(signature, cache=bool(folder), error_model="numpy", **options)(named)

@@ -6,31 +6,65 @@ from typing import Any
 import numba
 import numpy as np
 
+from turnout_core.kernel.arrays import copy, fill, span
 from turnout_core.kernel.bivariate import bivariate_into
-from turnout_core.kernel.density import log_density
-from turnout_core.kernel.layout import Model
+from turnout_core.kernel.density import gradient, log_density, record
+from turnout_core.kernel.evidence import soft_evidence
+from turnout_core.kernel.layout import BACKWARD, Model
 from turnout_core.kernel.packing import call_density, unpacker
+from turnout_core.kernel.regions import region_levels, region_levels_gradient
+from turnout_core.kernel.response import responding
 from turnout_core.kernel.special import dot, normal, normal_into
+from turnout_core.kernel.state import state_at
 
 _BATCH = 256
 unpack = unpacker(Model)
 
 
-def density(size: int, x: Any, out: Any, logp: Any, address: Any) -> int:
-    """nutpie's log density callback. A negative `size` asks for that many natural values."""
+def density(size: int, z: Any, out: Any, logp: Any, address: Any) -> int:
+    """nutpie's log density callback. A negative `size` asks for a record of that length."""
     model = unpack(address)
-    position = numba.carray(x, model.size)
-    grad = numba.carray(out, size) if size >= 0 else np.empty(model.size)
-    logp[0] = log_density(model, position, grad, numba.carray(out, max(-size, 0)))
-    finite = math.isfinite(logp[0]) and (size < 0 or math.isfinite(dot(grad, grad)))
-    return 0 if finite else 1  # nutpie takes a positive status as a divergence
+    block = np.empty(model.memory.size)
+    fill(span(block, 0, model.memory.zeros), 0.0)
+    state = state_at(model.memory.places, block.ctypes.data)
+    logp[0] = squares = log_density(model, state, numba.carray(z, model.size))
+    result = numba.carray(out, abs(size))
+    if size < 0:
+        record(model, state, result)
+    else:
+        gradient(model, state, result)
+        squares += dot(result, result)
+    fill(span(block, 0, 0), 0.0)  # numba frees an array after its last mention
+    return 0 if math.isfinite(squares) else 1  # nutpie takes a positive status as a divergence
 
 
-def expand(size: int, count: int, x: Any, out: Any, address: Any) -> int:
-    """nutpie's callback for what to record of a draw."""
-    logp = np.empty(1)
-    call_density(unpack(address).density, -count, x, out, logp.ctypes.data, address)
+def expand(size: int, count: int, z: Any, out: Any, address: Any) -> int:
+    """nutpie's callback for what to keep of a draw."""
+    model, logp = unpack(address), np.empty(1)
+    if model.records_position:
+        copy(numba.carray(out, count), numba.carray(z, count))
+    else:
+        call_density(model.density, -count, z, out, logp.ctypes.data, address)
     return 0
+
+
+def selection(address: Any, block: Any, _: int) -> float:
+    model = unpack(address)
+    return responding(model, state_at(model.memory.places, block))
+
+
+def evidence(address: Any, block: Any, _: int) -> float:
+    model = unpack(address)
+    return soft_evidence(model.evidence, state_at(model.memory.places, block))
+
+
+def regions(address: Any, block: Any, direction: int) -> float:
+    model = unpack(address)
+    state = state_at(model.memory.places, block)
+    if direction == BACKWARD:
+        region_levels_gradient(model, state)
+        return 0.0
+    return region_levels(model, state)
 
 
 def bivariate(h: np.ndarray, k: np.ndarray, rho: float) -> np.ndarray:

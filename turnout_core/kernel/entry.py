@@ -7,58 +7,73 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from turnout_core.models import mixture
+
+OnCompile = Callable[[float], None]
+_ARRAY, _PART = "CPointer(f8)", "f8(voidptr, voidptr, i8)"
+#: The functions of `compiled` that take C pointers, and those that Python calls with arrays.
+_CALLBACKS = {
+    "density": f"i8(i8, {_ARRAY}, {_ARRAY}, {_ARRAY}, voidptr)",
+    "expand": f"i8(i8, i8, {_ARRAY}, {_ARRAY}, voidptr)",
+    "selection": _PART,
+    "evidence": _PART,
+    "regions": _PART,
+}
+_FUNCTIONS = {
+    "bivariate": "(f8[::1], f8[::1], f8)",
+    "poststratify": "(f8[:, ::1], u4[:, ::1], f8[::1], u4[:, ::1], f8[:, ::1], f8[::1])",
+}
 _lock = threading.Lock()
-_loaded: list["Compiled"] = []
+_loaded: dict[str, Any] = {}
 
 
 class Compiled(NamedTuple):
     density: Any
     expand: Any
-    bivariate: Any
-    poststratify: Any
 
 
-def load(on_compile: Callable[[float], None] = lambda share: None) -> Compiled:
-    """The compiled kernel. A first-time compile calls `on_compile` with the share done."""
-    with _lock:
-        if not _loaded:
-            _loaded.append(_compile(on_compile))
-    return _loaded[0]
+def load(on_compile: OnCompile = lambda share: None) -> Compiled:
+    """What every fit needs. A first-time compile calls `on_compile` with the share done."""
+    kernel = Compiled(function("density", on_compile), function("expand"))
+    function("poststratify")
+    return kernel
 
 
-def _compile(on_compile: Callable[[float], None]) -> Compiled:
+def load_all() -> None:
+    """Every part too, so that no later fit waits for one."""
+    for name in (*_CALLBACKS, *_FUNCTIONS):
+        function(name)
+
+
+def function(name: str, on_compile: OnCompile = lambda share: None) -> Any:
+    """A function of `compiled`. Each is compiled when it is first needed."""
+    if name not in _loaded:
+        with _lock:
+            if name not in _loaded:
+                _loaded[name] = _compile(name, on_compile)
+    return _loaded[name]
+
+
+def _compile(name: str, on_compile: OnCompile) -> Any:
     import numba
     from numba.core import event
 
     from turnout_core.kernel import cache, compiled, jit
-    from turnout_core.models import mixture
-
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(mixture.__file__)]
-
-    def build(compiler: Any, function: Any, signature: str, **options: bool) -> Any:
-        return cache.compiled(compiler, function, signature, sources, **options)
 
     class Reporter(event.Listener):
         def on_start(self, _: Any) -> None:
             done = sum(bool(piece.overloads) for piece in jit.PIECES)
-            on_compile(0.9 * done / len(jit.PIECES))
+            on_compile(min(done / len(jit.PIECES), 0.9))
 
         def on_end(self, _: Any) -> None:
             pass
 
-    array = "CPointer(f8)"
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(mixture.__file__)]
+    python = getattr(compiled, name)
     with event.install_listener("numba:compile", Reporter()):
-        return Compiled(
-            build(numba.cfunc, compiled.density, f"i8(i8, {array}, {array}, {array}, voidptr)"),
-            build(numba.cfunc, compiled.expand, f"i8(i8, i8, {array}, {array}, voidptr)"),
-            build(numba.njit, compiled.bivariate, "(f8[::1], f8[::1], f8)", nogil=True),
-            build(
-                numba.njit,
-                compiled.poststratify,
-                "(f8[:, ::1], u4[:, ::1], f8[::1], u4[:, ::1], f8[:, ::1], f8[::1])",
-                nogil=True,
-            ),
-        )
+        if name in _CALLBACKS:
+            return cache.compiled(numba.cfunc, python, _CALLBACKS[name], sources)
+        return cache.compiled(numba.njit, python, _FUNCTIONS[name], sources, nogil=True)
 
 
 def _own(array: Any, dtype: type = np.float64) -> np.ndarray:
@@ -68,7 +83,7 @@ def _own(array: Any, dtype: type = np.float64) -> np.ndarray:
 def bivariate_cdf(h: Any, k: Any, rho: float) -> np.ndarray:
     """Φ₂(h, k; ρ) for finite h and k and |ρ| < 1, with relative accuracy in the tails."""
     h, k = np.broadcast_arrays(h, k)
-    return load().bivariate(_own(h.flatten()), _own(k.flatten()), rho)[0].reshape(h.shape)
+    return function("bivariate")(_own(h.flatten()), _own(k.flatten()), rho)[0].reshape(h.shape)
 
 
 def poststratify(
@@ -80,7 +95,7 @@ def poststratify(
     """
     sums, cell_means = np.zeros((len(effects), groups + 1)), np.zeros(len(people))
     index = _own(np.where(index < 0, groups, index), np.uint32)
-    load().poststratify(
+    function("poststratify")(
         _own(effects), _own(levels, np.uint32), _own(people), index, sums, cell_means
     )
     return sums[:, :groups], cell_means

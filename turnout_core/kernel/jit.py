@@ -50,6 +50,7 @@ class _PieceCompiler(Compiler):
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    options = {"_nrt": True} | options  # or else numba takes it from the first caller
     wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     PIECES.append(
         numba.njit(error_model="numpy", pipeline_class=_PieceCompiler, **wrappers, **options)(
@@ -62,6 +63,11 @@ def _compile(function: Function, **options: bool) -> Function:
 def piece(function: Function) -> Function:
     """A part of the kernel. Only compiled code may call it; Python goes through `entry`."""
     return _compile(function)
+
+
+def lean(function: Function) -> Function:
+    """A piece that makes and returns no array. It needs no reference counts, so compiles faster."""
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:

@@ -1,8 +1,9 @@
 """What the kernel reads. Datasets, models and priors all arrive as these arrays and numbers.
 
-The sampler's position is: the unfixed scalars, the turnout intercept, the three sets of effects,
-and the gaps between cutpoints. An index into the scalars is −1 where the model has no such
-parameter.
+The position is: the unfixed scalars, the turnout level, the coefficients of each `Effects`, the
+gaps between cutpoints, and the sampled `Regions`. An index into the scalars or the position is −1
+where the model has no such parameter. A `part` is the address of code that is compiled only for
+models that need it, or zero.
 """
 
 from typing import Annotated, NamedTuple
@@ -18,6 +19,23 @@ Index = Annotated[np.ndarray, np.uint32, 1]
 IndexTable = Annotated[np.ndarray, np.uint32, 2]
 
 FIXED, NORMAL, STUDENT_T, ASYMMETRIC_LAPLACE, CORRELATION, HALF_NORMAL, GAMMA = range(7)
+FORWARD, BACKWARD = 0, 1
+
+
+class Memory(NamedTuple):
+    """The block that holds a `State`, whose first `zeros` numbers start at zero."""
+
+    size: int
+    zeros: int
+    places: IntTable  # by field: its start, rows and columns
+
+
+class Whitening(NamedTuple):
+    """The sampler moves z, and the position is `origin` + z, but `origin` + `root`·z at `slot`."""
+
+    origin: Floats
+    slot: Index
+    root: FloatTable  # symmetric
 
 
 class Scalars(NamedTuple):
@@ -25,13 +43,14 @@ class Scalars(NamedTuple):
 
     family: Ints
     settings: FloatTable  # three numbers a prior
-    slot: Ints  # place in the position; −1 when fixed, or placed by `Ridge` or `Scales`
+    slot: Ints  # place in the position; −1 when fixed, or placed by another piece
 
 
 class Effects(NamedTuple):
-    """Terms of a predictor. A term's table is left · coefficients · rightᵀ, in zero-sum bases.
+    """Terms of a predictor. A term's table is `offset` + left · coefficients · rightᵀ.
 
-    Small tables are first added into *blocks* over several dimensions, so that a cell looks up a
+    A long axis has no right basis: it has a coefficient for each category, less their mean.
+    Small tables are first added into *blocks* over several dimensions, so that a row looks up a
     few blocks and not every term.
     """
 
@@ -39,20 +58,20 @@ class Effects(NamedTuple):
     scale: Ints  # by term: its τ among the scalars
     concentration: Ints  # by term: the κ that weakens its information
     first: Ints  # by term, and one more: its first coefficient
-    first_loan: Ints  # by term, and one more: its first loan of prior variance from another term
-    lender: Ints  # by loan: that term's τ among the scalars
-    loan: Floats  # by loan: the variance, in units of that τ²
-    shapes: IntTable  # by term: rows and rank of the left basis, then of the right
-    bases: Floats  # by term: left, rightᵀ, leftᵀ, right
+    first_widening: Ints  # by term, and one more: the first pair that adds to its prior variance
+    widening_scale: Ints  # by such pair: its τ among the scalars
+    widening_share: Floats  # and the variance added, in units of that τ²
+    shapes: IntTable  # by term: rows and rank of the left basis, then of the right; whether long
+    bases: Floats  # by term: left, leftᵀ, rightᵀ, right
     spread: Floats  # by coefficient: prior sd in units of τ
     information: Floats  # by coefficient: rough precision that the data give it
     softness: Floats  # by coefficient: variance added by κ, times κ
     tilt: Floats  # by coefficient: how far it moves the level that the data pin
-    table_size: int
+    offset: Floats  # by entry of the tables, and a last zero for rows that a term skips
     block_size: int
     link_table: Index
     link_block: Index
-    cell_block: IndexTable  # (block, cell)
+    row_block: IndexTable  # (block, row)
 
 
 class Grid(NamedTuple):
@@ -63,13 +82,12 @@ class Grid(NamedTuple):
     """
 
     depth: int
-    segments: int
     segment: Index  # by column
     people: Floats  # by cell
 
 
 class Intercept(NamedTuple):
-    slot: int
+    slot: int  # −1 if `Regions` sets the level
     mu: float
     sigma: float
     variance: float  # roughly what the data leave of the level
@@ -87,7 +105,7 @@ class Anchor(NamedTuple):
     voters: Floats
     probit: Floats
     typical_slope: float  # the sum of N·φ(η) at which the anchored terms have their `information`
-    to_coefficients: FloatTable  # (intercept and anchored coefficients, group)
+    to_coefficients: FloatTable  # (intercept and anchored coefficients, group not of `Regions`)
 
 
 class Scales(NamedTuple):
@@ -95,40 +113,82 @@ class Scales(NamedTuple):
 
     slot: Ints  # by anchored term: its τ in the position, or −1 if `Scalars` places it
     noise: Floats  # by anchored term: what the counts' own error adds to its mean square
-    sigma: float
+    sigma: Floats  # by anchored term: of its τ's prior
+
+
+class Regions(NamedTuple):
+    """A main effect with many categories, which are the groups of the anchor's first partition."""
+
+    part: int
+    scale: int  # its τ among the scalars
+    scale_slot: int  # and in the position, or −1 if `Scalars` places it
+    scale_sigma: float
+    level_slot: int
+    concentration: int
+    noise: float  # typical variance of a region's level, given its count
+    slot: Ints  # by region; −1 if it is integrated out
+    weight: Floats  # by region: its share in the mean level
+    precision: Floats  # by region: of its count, for each unit of (Σ N·φ)²
+    eligible: Floats
 
 
 class Margins(NamedTuple):
-    group: IntTable  # (margin, segment), −1 where there is no result
+    group: IndexTable  # (margin, segment); one past the last group where there is no result
     people: Floats  # by group, from the census
     voters: Floats
     eligible: Floats
     concentration: Ints  # by group
 
 
-class Answers(NamedTuple):
-    """Respondents counted by cell, poll and answer; middle answers of a scale come last."""
+class Evidence(NamedTuple):
+    """Soft evidence, in blocks of groups. A *class* is the cells that share every group."""
 
+    part: int
+    classes: int
+    cell_class: Index
+    link_class: Index
+    link_group: Index
+    people: Floats  # by group
+    probit: Floats
+    precision: Floats
+    first: Ints  # by block, and one more: its first group
+    factors: Ints  # by block: the rows of its relief
+    relief: Floats  # by block: `SoftEvidence.relief`
+    rank: Floats  # by block
+    degrees_of_freedom: Floats
+
+
+class Sets(NamedTuple):
+    """Sums over members. The first `singles` sums have one member each, of weight one."""
+
+    singles: int
+    first: Ints  # by sum, and one more: its first member
+    owner: Index  # by member: its sum
     cell: Index
-    poll: Index
-    respondents: Floats
-    below: Ints  # the cutpoint below the answer, or −1
-    above: Ints
-    middle: int  # the first row with both
+    weight: Floats
+
+
+class Answers(NamedTuple):
+    """A *row* is the respondents of one set of cells who gave one answer.
+
+    A *corner* is the chance that somebody in one cell answers beyond one cutpoint, and a *pile* its
+    mean over a set. After the piles come the sets' chances of answering at all. A row's chance is
+    a sum of *entries*, each plus or minus one of those.
+    """
+
+    corners: Sets
+    sign: Floats  # by corner: 1 for above the cutpoint, −1 for below
+    between: Index  # the first of each two corners whose difference is one cell's middle answer
+    pile_cut: Index
+    entry_row: Index
+    entry_pile: Index
+    entry_sign: Floats
+    respondents: Floats  # by row
     overreporting: Ints  # by poll
     first_cut: Ints  # by poll, and one more
-    zero_cut: Ints  # by poll: the cutpoint held at zero, or −1 for their mean
+    zero_cut: Ints  # by poll: the cutpoint held at zero
     gaps_start: int
     cutpoint_scale: float
-
-
-class Selection(NamedTuple):
-    intercept: int
-    rho: int
-    degrees_of_freedom: int
-    cell: Index
-    surplus: Floats  # in each `cell`: respondents counted for selection, less those who answer
-    total: float  # counted for selection
 
 
 class Ridge(NamedTuple):
@@ -142,19 +202,35 @@ class Ridge(NamedTuple):
     share: Floats  # by scalar: its weight in the polls' mean over-reporting
 
 
+class Selection(NamedTuple):
+    part: int
+    intercept: int
+    rho: int
+    degrees_of_freedom: int
+    sets: Sets
+    net_contacts: Floats  # by set: respondents counted for selection, less those with answers
+    contacts: float  # all who are counted for selection
+    ridge: Ridge
+
+
 class Model(NamedTuple):
     density: int  # address of the compiled density
     size: int  # of the position
+    records_position: int  # whether the sampler keeps the position, to be completed afterwards
+    memory: Memory
+    whitening: Whitening
     grid: Grid
     scalars: Scalars
     intercept: Intercept
+    centre: Floats  # by place in the position: roughly where the polls alone put a coefficient
     free: Effects
-    free_centre: Floats  # by free coefficient: roughly where the polls alone would put it
     anchored: Effects  # laid out by segment, not by cell
     response: Effects
+    poll_bias: Effects  # laid out by pile
     anchor: Anchor
     scales: Scales
+    regions: Regions
     margins: Margins
+    evidence: Evidence
     answers: Answers
     selection: Selection
-    ridge: Ridge

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from turnout_core.kernel import layout
-from turnout_core.kernel.jit import piece
+from turnout_core.kernel.jit import lean
 from turnout_core.kernel.special import normal
+from turnout_core.kernel.state import State
 
 #: A half-normal scale moves on the log scale below this share of its prior's σ, linearly above.
 SCALE_KNEE = 0.25
 
 
-@piece
+@lean
 def transform(
     family: int | np.int64, a: float, b: float, c: float, u: float
 ) -> tuple[float, float, float, float]:
@@ -34,7 +35,7 @@ def transform(
         up, down = 2 / (1 + math.exp(-2 * u)), 2 / (1 + math.exp(2 * u))
         return math.tanh(u), up * down, a * math.log(up) + b * math.log(down), a * down - b * up
     # Positive values go through softplus: exp would put a wall in the upper tail.
-    soft = max(u, 0.0) + math.log1p(math.exp(-abs(u)))
+    soft = (u if u > 0 else 0.0) + math.log1p(math.exp(-abs(u)))
     slope = 1 / (1 + math.exp(-u))
     if family == layout.HALF_NORMAL:
         z = SCALE_KNEE * soft
@@ -44,29 +45,23 @@ def transform(
     return a / b * soft, a / b * slope, logp, 1 - slope + ((a - 1) / soft - a) * slope
 
 
-@piece
-def scalar_values(
-    scalars: layout.Scalars, x: np.ndarray, values: np.ndarray, slopes: np.ndarray, grad: np.ndarray
-) -> float:
+@lean
+def scalar_values(scalars: layout.Scalars, state: State) -> float:
     """Fill in the values and their slopes; return the log prior and add its gradient."""
-    total = 0.0
-    for i in range(len(values)):
-        slot, settings = scalars.slot[i], scalars.settings[i]
-        if slot < 0:
-            values[i] = settings[0]
-        else:
-            values[i], slopes[i], logp, by_u = transform(
-                scalars.family[i], settings[0], settings[1], settings[2], x[slot]
+    prior, settings = 0.0, scalars.settings
+    for i in range(len(scalars.slot)):
+        slot = scalars.slot[i]
+        state.value[i] = settings[i, 0]
+        if slot >= 0:
+            state.value[i], state.value_slope[i], logp, state.by_x[slot] = transform(
+                scalars.family[i], settings[i, 0], settings[i, 1], settings[i, 2], state.x[slot]
             )
-            total += logp
-            grad[slot] += by_u
-    return total
+            prior += logp
+    return prior
 
 
-@piece
-def scalar_gradient(
-    scalars: layout.Scalars, slopes: np.ndarray, by_value: np.ndarray, grad: np.ndarray
-) -> None:
-    for i in range(len(slopes)):
+@lean
+def scalar_gradient(scalars: layout.Scalars, state: State) -> None:
+    for i in range(len(scalars.slot)):
         if scalars.slot[i] >= 0:
-            grad[scalars.slot[i]] += by_value[i] * slopes[i]
+            state.by_x[scalars.slot[i]] += state.by_value[i] * state.value_slope[i]

@@ -1,7 +1,8 @@
 """FS's likelihood: who answered, and what they said given that they did.
 
-    Σ n_c log[N_c P(S | c) / Σ N P(S)]  +  Σ count · log[P(answer, S | c) / P(S | c)]
+    Σ n_s log[N_s P(S | s) / Σ N P(S)]  +  Σ count · log[P(answer, S | s) / P(S | s)]
 
+Here s is a set of cells, and a chance in it is the mean over its people. In a cell,
 P(S) = E Φ(ηˢ√w) and P(answer, S) = E Φ₂(h, ηˢ√w; ρ). Normal selection errors have w = 1;
 Student's have w ~ Gamma(ν/2, ν/2), summed over the nodes of `models.mixture`.
 """
@@ -10,11 +11,13 @@ import math
 
 import numpy as np
 
-from turnout_core.kernel.answers import corner_likelihood
+from turnout_core.kernel.answers import answer_likelihood, set_means
+from turnout_core.kernel.arrays import copy, gather_add, span
 from turnout_core.kernel.bivariate import bivariate_into
 from turnout_core.kernel.jit import piece
-from turnout_core.kernel.layout import Answers, Selection
+from turnout_core.kernel.layout import Model, Selection
 from turnout_core.kernel.special import add_scaled, dot, normal_into, weighted_logs
+from turnout_core.kernel.state import State
 from turnout_core.models.mixture import LOG_SPACING, NODES
 
 
@@ -90,47 +93,55 @@ def _student_errors(
 
 
 @piece
+def _set_rates(selection: Selection, state: State, responds: np.ndarray) -> float:
+    """Each set's chance of answering, into the last of `state.pile`, and what it adds."""
+    sets, count = selection.sets, len(selection.net_contacts)
+    rates, by_member = span(state.pile, len(state.said), count), np.zeros(len(sets.cell))
+    gather_add(by_member, responds, sets.cell)
+    set_means(sets, by_member, rates)
+    return weighted_logs(selection.net_contacts, rates)
+
+
+@piece
+def _set_rates_gradient(selection: Selection, state: State, by_responds: np.ndarray) -> None:
+    sets, count = selection.sets, len(selection.net_contacts)
+    rates = span(state.pile, len(state.said), count)
+    by_rate = span(state.by_pile, len(state.said), count)
+    for s in range(count):
+        by_rate[s] += selection.net_contacts[s] / rates[s]
+    for i in range(len(sets.cell)):
+        by_responds[sets.cell[i]] += sets.weight[i] * by_rate[sets.owner[i]]
+
+
+@piece
 def selection_likelihood(
-    selection: Selection,
-    answers: Answers,
-    people: np.ndarray,
-    response: np.ndarray,
-    h: np.ndarray,
-    sign: np.ndarray,
-    values: np.ndarray,
-    by_response: np.ndarray,
-    by_h: np.ndarray,
-    by_value: np.ndarray,
+    model: Model, state: State, response: np.ndarray, by_response: np.ndarray
 ) -> float:
-    rows, n, robust = len(answers.respondents), len(h), selection.degrees_of_freedom >= 0
-    cell = np.empty(n, np.uint32)
-    for i in range(rows):
-        cell[i] = answers.cell[i]
-    for i in range(rows, n):
-        cell[i] = answers.cell[i - rows + answers.middle]
-    alone, joint, rho = np.empty((3, len(people))), np.empty((5, n)), values[selection.rho]
-    if robust:
-        nu = values[selection.degrees_of_freedom]
-        _student_errors(response, cell, h, sign, rho, nu, alone, joint)
+    """Fills in `by_response` and `state.by_height`, and adds the derivatives by ρ and ν."""
+    selection, answers, people = model.selection, model.answers, model.grid.people
+    cell, nu, rho = answers.corners.cell, selection.degrees_of_freedom, state.value[selection.rho]
+    alone, joint = np.empty((3, len(people))), np.empty((5, len(cell)))
+    if nu >= 0:
+        tails = state.value[nu]
+        _student_errors(response, cell, state.height, state.sign, rho, tails, alone, joint)
     else:
-        _normal_errors(response, cell, h, sign, rho, 0.0, alone, joint)
+        _normal_errors(response, cell, state.height, state.sign, rho, 0.0, alone, joint)
+    copy(state.tail, joint[0])
 
     responders = dot(people, alone[0])
-    by_alone, by_joint, picked = by_response, np.empty(n), np.empty(len(selection.cell))
+    likelihood = _set_rates(selection, state, alone[0]) - selection.contacts * math.log(responders)
+    likelihood += answer_likelihood(answers, state)
+    by_alone, by_joint = by_response, state.by_tail
     for c in range(len(people)):
-        by_alone[c] = people[c] * (-selection.total / responders)
-    for i in range(len(picked)):
-        picked[i] = alone[0, selection.cell[i]]
-        by_alone[selection.cell[i]] += selection.surplus[i] / picked[i]
-    total = corner_likelihood(answers, joint[0], by_joint) - selection.total * math.log(responders)
-    total += weighted_logs(selection.surplus, picked)
+        by_alone[c] = people[c] * (-selection.contacts / responders)
+    _set_rates_gradient(selection, state, by_alone)
 
-    by_value[selection.rho] += dot(by_joint, joint[3])
-    if robust:
-        by_value[selection.degrees_of_freedom] += dot(by_alone, alone[2]) + dot(by_joint, joint[4])
+    state.by_value[selection.rho] += dot(by_joint, joint[3])
+    if nu >= 0:
+        state.by_value[nu] += dot(by_alone, alone[2]) + dot(by_joint, joint[4])
     for c in range(len(people)):
         by_response[c] *= alone[1, c]
-    for i in range(n):
+    for i in range(len(cell)):
         by_response[cell[i]] += by_joint[i] * joint[2, i]
-        by_h[i] = by_joint[i] * joint[1, i]
-    return total
+        state.by_height[i] = by_joint[i] * joint[1, i]
+    return likelihood

@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from scipy.special import erfcx
 
-from turnout_core.kernel.jit import inlined, piece
+from turnout_core.kernel.jit import inlined, lean, piece
 
 INV_SQRT_2PI = 1 / math.sqrt(2 * math.pi)
 # ln 2 in two parts, the first with enough trailing zeros that n times it is exact.
@@ -101,13 +101,13 @@ def normal(x: float) -> tuple[float, float]:
     return (tail if x < 0.0 else 1.0 - tail), bell * INV_SQRT_2PI
 
 
-@piece
+@lean
 def normal_into(x: np.ndarray, cdf: np.ndarray, pdf: np.ndarray) -> None:
     for i in range(len(x)):
         cdf[i], pdf[i] = normal(x[i])
 
 
-@piece
+@lean
 def dot(a: np.ndarray, b: np.ndarray) -> float:
     """Σ aᵢbᵢ in four running sums, which do not wait on each other."""
     s0 = s1 = s2 = s3 = 0.0
@@ -122,7 +122,7 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
     return (s0 + s1) + (s2 + s3)
 
 
-@piece
+@lean
 def add_scaled(out: np.ndarray, factor: float, x: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] += factor * x[i]
@@ -137,7 +137,7 @@ def weighted_logs(weights: np.ndarray, values: np.ndarray) -> float:
     return dot(weights, logs)
 
 
-@piece
+@lean
 def digamma(x: float) -> float:
     """ψ(x) for x > 0: the recurrence up to 10, then the asymptotic series."""
     steps = 0.0

@@ -4,13 +4,17 @@ This one rule covers a missing column, a district in place of a region and wider
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.data.groups import dense_index, match_rows
+from turnout_core.data.groups import codes, dense_index, group_index, match_rows
+
+if TYPE_CHECKING:
+    from turnout_core.models.model import Model
 
 
 @dataclass(frozen=True)
@@ -63,3 +67,48 @@ def cell_sets(rows: pd.DataFrame, cells: pd.DataFrame, people: np.ndarray) -> Ce
     first, cell = np.cumsum(np.concatenate(sizes)), np.concatenate(members)
     totals = np.repeat(np.add.reduceat(people[cell], first[:-1]), np.diff(first))
     return CellSets(of_row, stray, first, cell, people[cell] / totals)
+
+
+class ModelCells:
+    """The population over the columns that a model reads, and `more`.
+
+    A poll that records every column of the model may name a cell where the census has nobody. The
+    model still has a prediction for it, so `sets` adds it to `cells`, with no `people`.
+    """
+
+    def __init__(self, model: "Model", more: Sequence[str] = ()) -> None:
+        self.model, population = model, model.data.population
+        index, self.cells = group_index(population, list(dict.fromkeys([*model.columns, *more])))
+        self.people = np.bincount(index, population["N"].to_numpy())
+
+    def sets(
+        self, table: pd.DataFrame, known: Sequence[str], wanted: Sequence[str] | None = None
+    ) -> CellSets:
+        """The sets of a poll that records `known`. Cells that agree on those and on `wanted`, by
+        default the model's columns, count as one."""
+        data, wanted = self.model.data, self.model.columns if wanted is None else wanted
+        rows = recorded(data, table, known)
+        peopled = np.flatnonzero(self.people > 0)
+        keys = [codes(self.cells, c)[peopled] for c in dict.fromkeys([*wanted, *known])]
+        index, first = dense_index(keys, len(peopled))
+        homes = self.cells.iloc[peopled[first]]
+        sets = cell_sets(rows, homes, np.bincount(index, self.people[peopled]))
+        sets = replace(sets, cell=peopled[first][sets.cell])
+        if sets.stray.any() and all(self._follows(column, known) for column in self.model.columns):
+            return self._with_empty_cells(sets, rows)
+        return sets
+
+    def _follows(self, column: str, known: Sequence[str]) -> bool:
+        return any(self.model.data.is_grouping(column, other) for other in known)
+
+    def _with_empty_cells(self, sets: CellSets, rows: pd.DataFrame) -> CellSets:
+        index, empty = group_index(rows[sets.stray], list(rows.columns))
+        columns = [column for column in self.cells if self._follows(column, list(rows.columns))]
+        empty = recorded(self.model.data, empty, columns).reindex(columns=self.cells.columns)
+        added = len(self.cells) + np.arange(len(empty))
+        self.cells = pd.concat([self.cells, empty.astype(self.cells.dtypes)], ignore_index=True)
+        self.people = np.append(self.people, np.zeros(len(empty)))
+        cell = sets.cell[sets.first[sets.of_row]]
+        cell[sets.stray] = added[index]
+        cell, of_row = np.unique(cell, return_inverse=True)
+        return CellSets(of_row, sets.stray, np.arange(len(cell) + 1), cell, np.ones(len(cell)))

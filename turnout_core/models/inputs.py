@@ -1,26 +1,35 @@
-"""A dataset reduced to the counts that one model reads. Both engines start from here."""
+"""A model's observations as counts over its cells. Both engines start from here."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from turnout_core.data.dataset import Dataset, Margin, Survey
-from turnout_core.data.groups import group_index, match_rows
+from turnout_core.data.dataset import Dataset, Margin
+from turnout_core.data.groups import match_rows
 from turnout_core.errors import SpecError
+from turnout_core.evidence.soft import SoftEvidence
+from turnout_core.models.cell_sets import CellSets, ModelCells
+from turnout_core.models.description import describe
+from turnout_core.models.model import Model, Poll
 from turnout_core.models.spec import ModelSpec
 
 
 @dataclass(frozen=True)
 class PollCounts:
-    """Respondents by cell and answer. `zero_cut` is the cutpoint held at zero; `None` centres."""
+    """`count` is the respondents by set of cells and answer."""
 
-    name: str
-    cell: np.ndarray
-    answer: np.ndarray
+    poll: Poll
+    sets: CellSets
     count: np.ndarray
-    levels: int
-    zero_cut: int | None
+
+
+@dataclass(frozen=True)
+class ContactCounts:
+    """`count` is the respondents in each set who are counted for selection."""
+
+    sets: CellSets
+    count: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -42,95 +51,104 @@ class MarginCounts:
 
 
 @dataclass(frozen=True)
+class EvidenceGroups:
+    """`group` gives each cell's row of the evidence, or −1; `people` is each row's census count."""
+
+    evidence: SoftEvidence
+    group: np.ndarray
+    people: np.ndarray
+
+
+@dataclass(frozen=True)
 class Inputs:
     """`cells` are the population's over the columns in use, and the empty ones with respondents."""
 
-    data: Dataset
-    spec: ModelSpec
+    model: Model
     cells: pd.DataFrame
     people: np.ndarray
     polls: list[PollCounts]
+    contacts: list[ContactCounts]
     margins: list[MarginCounts]
-    selected: np.ndarray  # respondents counted for selection, by cell
+    evidence: list[EvidenceGroups]
     warnings: tuple[str, ...]
+
+    @property
+    def data(self) -> Dataset:
+        return self.model.data
+
+    @property
+    def spec(self) -> ModelSpec:
+        return self.model.spec
 
 
 def prepare(data: Dataset, spec: ModelSpec) -> Inputs:
     """The inputs of a resolved spec."""
-    surveys = [s for s in data.surveys if s.name in (spec.surveys or ())]
-    margins = [m for m in data.margins if m.name in (spec.margins or ())]
-    selection = list(spec.selection_dimensions or ())
-    dimensions = list(dict.fromkeys([*(spec.dimensions or ()), *selection]))
-    sampled = [] if spec.model == "GG" else margins
-    columns = list(dict.fromkeys([*dimensions, *(c for m in sampled for c in m.by)]))
-    index, cells = group_index(data.population, columns)
-    people = np.bincount(index, data.population["N"].to_numpy())
-
-    tables = [_answered(survey, spec) for survey in surveys]
-    warnings = _margin_warnings(data, margins)
-    if tables:
-        everyone = pd.concat([t[[*dimensions, "count"]] for t in tables], ignore_index=True)
-        strays = everyone[match_rows(everyone, cells, dimensions) < 0]
-        if len(strays):
-            empty = group_index(strays, dimensions)[1].reindex(columns=columns)
-            cells = pd.concat([cells, empty.astype(cells.dtypes)], ignore_index=True)
-            people = np.append(people, np.zeros(len(empty)))
-            warnings.append(
-                f"{strays['count'].sum():,.0f} respondents are in cells where the census has "
-                "nobody. Their answers are kept, but not counted for selection."
-            )
-        if not sampled:  # only the cells with respondents matter
-            used = np.unique(match_rows(everyone, cells, dimensions))
-            cells, people = cells.iloc[used].reset_index(drop=True), people[used]
-
-    selected = np.zeros(len(cells))
-    for survey in surveys if spec.model == "FS" else ():
-        table = survey.table if survey.selection is None else survey.selection
-        cell = match_rows(table, cells[people > 0], selection)
-        selected += np.bincount(cell[cell >= 0], table["count"][cell >= 0], len(cells))
-    if spec.model == "FS" and not selected.any():
+    model = describe(data, spec)
+    spoken = [c for table in (*model.margins, *model.evidence) for c in table.by]
+    grid = ModelCells(
+        model, [*spoken, *(c for poll in model.polls for c in (*poll.columns, *poll.bias.columns))]
+    )
+    polls = [poll_counts(grid, poll) for poll in model.polls]
+    contacts = [_contacts(grid, poll) for poll in model.polls if poll.contacts is not None]
+    if contacts and not any(each.count.any() for each in contacts):
         raise SpecError("FS needs respondents in cells where the census has people.")
-
-    polls = [
-        _poll(survey, table, match_rows(table, cells, dimensions), spec)
-        for survey, table in zip(surveys, tables, strict=True)
-    ]
-    for poll in polls:
-        if len(set(poll.answer)) == 1:
-            warnings.append(
-                f"Everyone in the poll {poll.name!r} gave the same answer, so it says next to "
-                "nothing about differences between groups."
-            )
-    counts = [margin_counts(margin, cells, people) for margin in sampled]
-    return Inputs(data, spec, cells, people, polls, counts, selected, tuple(warnings))
-
-
-def margin_counts(margin: Margin, cells: pd.DataFrame, people: np.ndarray) -> MarginCounts:
-    group = match_rows(cells, margin.table, margin.by)
-    return MarginCounts(
-        margin.name,
-        margin.by,
-        group,
-        np.bincount(group[group >= 0], people[group >= 0], len(margin.table)),
-        margin.table["voters"].to_numpy(),
-        margin.table["eligible"].to_numpy(),
+    cells, people = grid.cells, grid.people
+    return Inputs(
+        model,
+        cells,
+        people,
+        polls,
+        contacts,
+        [margin_counts(margin, cells, people) for margin in model.margins],
+        [EvidenceGroups(e, *_rows(e.table, e.by, cells, people)) for e in model.evidence],
+        (*_margin_warnings(data, [*model.margins, *model.calibration]), *_poll_warnings(polls)),
     )
 
 
-def _answered(survey: Survey, spec: ModelSpec) -> pd.DataFrame:
-    if spec.respondents == "selection" and survey.selection is not None:
-        return survey.selection
-    return survey.table
+def _rows(
+    table: pd.DataFrame, by: tuple[str, ...], cells: pd.DataFrame, people: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    group = match_rows(cells, table, by)
+    return group, np.bincount(group[group >= 0], people[group >= 0], len(table))
 
 
-def _poll(survey: Survey, table: pd.DataFrame, cell: np.ndarray, spec: ModelSpec) -> PollCounts:
-    answer, levels, voting = table["answer"].to_numpy(), len(survey.answers), survey.voting_from
-    if not spec.ordinal:
-        answer, levels, voting = (answer >= voting).astype(np.int64), 2, 1
-    rows, inverse = np.unique(cell * levels + answer, return_inverse=True)
-    count = np.bincount(inverse, table["count"].to_numpy())
-    zero_cut = None if spec.overreporting else voting - 1
-    return PollCounts(survey.name, rows // levels, rows % levels, count, levels, zero_cut)
+def margin_counts(margin: Margin, cells: pd.DataFrame, people: np.ndarray) -> MarginCounts:
+    voters, eligible = (margin.table[column].to_numpy() for column in ("voters", "eligible"))
+    group, sizes = _rows(margin.table, margin.by, cells, people)
+    return MarginCounts(margin.name, margin.by, group, sizes, voters, eligible)
+
+
+def poll_counts(grid: ModelCells, poll: Poll) -> PollCounts:
+    sets = grid.sets(poll.table, poll.columns)
+    count = np.zeros((len(sets.first) - 1, poll.levels))
+    np.add.at(count, (sets.of_row, poll.answer.to_numpy()), poll.table["count"].to_numpy())
+    return PollCounts(poll, sets, count)
+
+
+def _contacts(grid: ModelCells, poll: Poll) -> ContactCounts:
+    assert poll.contacts is not None
+    assert grid.model.response is not None
+    columns = grid.model.response.columns
+    known = grid.model.data.poll_resolution(poll.contacts, columns).values()
+    sets = grid.sets(poll.contacts, list(dict.fromkeys(filter(None, known))), columns)
+    counted = poll.contacts["count"].to_numpy() * ~sets.stray
+    return ContactCounts(sets, np.bincount(sets.of_row, counted, len(sets.first) - 1))
+
+
+def _poll_warnings(polls: list[PollCounts]) -> list[str]:
+    found = [
+        f"Everyone in the poll {each.poll.name!r} gave the same answer, so it says next to "
+        "nothing about differences between groups."
+        for each in polls
+        if each.count.any(axis=0).sum() == 1
+    ]
+    if strays := sum(each.poll.table["count"][each.sets.stray].sum() for each in polls):
+        found.insert(
+            0,
+            f"{strays:,.0f} respondents are in cells where the census has nobody. Their answers "
+            "are kept, but not counted for selection.",
+        )
+    return found
 
 
 def _margin_warnings(data: Dataset, margins: list[Margin]) -> list[str]:

@@ -11,3 +11,10 @@ _STRETCH = np.exp(-(_GRID + 2) / 1.5)
 
 NODES = _GRID - _STRETCH
 LOG_SPACING = np.log1p(_STRETCH / 1.5)
+
+
+def nodes(nu: float) -> tuple[np.ndarray, np.ndarray]:
+    """√w at each node, and its weight."""
+    log_w = NODES * np.sqrt(2 / (nu + 0.5))
+    weights = np.exp(nu / 2 * (log_w - np.expm1(log_w)) + LOG_SPACING)
+    return np.exp(log_w / 2), weights / weights.sum()

@@ -88,6 +88,7 @@ class Priors(Value):
     pair_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.1)
     poll_bias_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=0.2)
     guarded_effect_scale: Annotated[Gamma | Fixed, _BY_FAMILY] = Gamma(alpha=4, beta=16)
+    patterned_effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=1.0)
     #: Multiplies the pattern's uncertainty: below 1 it holds more firmly.
     pattern_width: Annotated[float, Field(ge=0.1, le=20)] = 1.0
 
@@ -163,6 +164,18 @@ def distribution(prior: Prior) -> Any:
         case Gamma():
             return stats.gamma(prior.alpha, scale=1 / prior.beta)
     raise SpecError("A fixed value has no density.")
+
+
+def typical_square(scale: Prior) -> float:
+    """E τ² under a scale's prior."""
+    match scale:
+        case HalfNormal():
+            return scale.sigma**2
+        case Gamma():
+            return scale.alpha * (scale.alpha + 1) / scale.beta**2
+        case Fixed():
+            return scale.value**2
+    raise SpecError(f"{scale.family} is no prior for a scale.")
 
 
 def draw(prior: Prior, size: int | tuple[int, ...], rng: np.random.Generator) -> np.ndarray:

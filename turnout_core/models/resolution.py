@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 #: AE gives an effect to a column that nothing speaks of, up to this many categories, so that
 #: turnout by it is shown as unknown and not as level.
 MAX_UNSPOKEN = 30
+MANY_REGIONS = 100
 
 
 def resolve(spec: "ModelSpec", data: Dataset) -> "ModelSpec":
@@ -23,6 +24,8 @@ def resolve(spec: "ModelSpec", data: Dataset) -> "ModelSpec":
     polls, margins = _polls(spec, data), _margins(spec, data)
     extras = _extras(spec, data, bool(polls))
     dimensions = _dimensions(spec, data, margins, extras)
+    if spec.context is not True and kind.joint and _outweighed(data, dimensions, polls, margins):
+        extras["context"] = spec.context is None
     selection = _selection_dimensions(spec, data, dimensions, polls) if kind.selection else ()
     pairs = _pairs(spec, data.columns, dimensions, selection)
     resolved = spec.replace(
@@ -125,6 +128,18 @@ def _dimensions(
         if not any(data.is_grouping(column, dimension) for dimension in dimensions):
             dimensions = [*(d for d in dimensions if not data.is_grouping(d, column)), column]
     return _chosen(dimensions, data.columns, "dimension")
+
+
+def _outweighed(
+    data: Dataset, dimensions: Sequence[str], polls: Sequence[Survey], margins: Sequence[Margin]
+) -> bool:
+    """Whether the results come by very many regions that no poll records. An area's age mix would
+    then be read as the effect of a person's age, so context terms are on unless switched off."""
+    counted = [d for d in dimensions if any(d in margin.by for margin in margins)]
+    many = [d for d in counted if len(data.categories(d)) > MANY_REGIONS]
+    return bool(polls) and any(
+        all(data.poll_resolution(p, [d])[d] != d for p in polls) for d in many
+    )
 
 
 def _unspoken(data: Dataset) -> list[str]:

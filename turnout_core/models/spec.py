@@ -1,13 +1,11 @@
 """`ModelSpec`: which model to fit, and how."""
 
-from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, field_validator, model_serializer
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.errors import SpecError
 from turnout_core.evidence.pattern import Pattern, load_pattern
 from turnout_core.evidence.recognition import PatternColumns
 from turnout_core.models.named import KINDS, Kind
@@ -16,7 +14,6 @@ from turnout_core.models.priors import Priors, load_priors
 from turnout_core.models.resolution import resolve
 from turnout_core.values import Value
 
-MAX_PARAMETERS = 20_000
 _BEYOND_THE_PAPER = (
     *("predictors", "context", "small_pairs", "poll_bias"),
     *("pattern", "pattern_columns", "earlier", "expect_turnout"),
@@ -121,8 +118,10 @@ class ModelSpec(Value):
 
         Two specs that resolve alike are the same fit. Raises `SpecError` if `data` cannot serve.
         """
+        from turnout_core.models.description import describe
+
         resolved = resolve(self, data)
-        resolved._check_size(data)
+        describe(data, resolved)  # refuses one that is too large
         return resolved
 
     def priors_used(self) -> tuple[str, ...]:
@@ -143,40 +142,7 @@ class ModelSpec(Value):
             "pair_scale": self.small_pairs,
             "poll_bias_scale": self.poll_bias,
             "guarded_effect_scale": self.poll_bias,
+            "patterned_effect_scale": self.pattern not in (None, "off"),
             "pattern_width": self.pattern not in (None, "off"),
         }
         return tuple(name for name, reads in used.items() if reads)
-
-    def terms(self, data: Dataset, *, selection: bool = False) -> list[tuple[str, ...]]:
-        """A resolved spec's main effects and pairs. A dimension with one category has none."""
-        dimensions = (self.selection_dimensions if selection else self.dimensions) or ()
-        varying = [d for d in dimensions if len(data.categories(d)) > 1]
-        pairs = [pair for pair in combinations(varying, 2) if pair in set(self.interactions)]
-        return [*((d,) for d in varying), *pairs]
-
-    def loans(
-        self, data: Dataset, *, selection: bool = False
-    ) -> dict[tuple[str, ...], dict[tuple[str, ...], float]]:
-        """For each term, the pairs that add to its prior variance, and how much in their τ².
-
-        A table of A × B that sums to zero along B alone is one that sums to zero along both, plus
-        an independent main effect of B with variance τ²/A. No data can tell that from B's own main
-        effect, so the two are sampled and reported as one.
-        """
-        terms = self.terms(data, selection=selection)
-        found: dict[tuple[str, ...], dict[tuple[str, ...], float]] = {term: {} for term in terms}
-        for term in terms:
-            if len(term) == 2 and self.interaction_constraint == "last":
-                found[term[1:]][term] = 1 / len(data.categories(term[0]))
-        return found
-
-    def _check_size(self, data: Dataset) -> None:
-        size = 0
-        for term in self.terms(data) + self.terms(data, selection=True):
-            levels = [len(data.categories(d)) for d in term]
-            size += levels[0] * (levels[1] if len(term) == 2 else 1)
-        if size > MAX_PARAMETERS:
-            raise SpecError(
-                f"This model has {size:,} parameters and the limit is {MAX_PARAMETERS:,}. "
-                "Choose fewer interactions, or merge categories."
-            )

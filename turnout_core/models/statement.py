@@ -1,22 +1,24 @@
 """Each model in PyMC: the definition that the kernel is tested against, and `engine="pymc"`.
 
-Equation names are the paper's. Respondents are counted by cell, and FS's latent selection error
-is integrated out. GG is BP here; its calibration follows the sampling.
+Equation names are the paper's. Respondents are counted by set of cells, and FS's latent selection
+error is integrated out. GG is BP here; its calibration follows the sampling.
 """
 
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import betaln
 
-from turnout_core.data.groups import codes
 from turnout_core.models import priors as families
 from turnout_core.models import probit
 from turnout_core.models.bases import random_walk_basis
+from turnout_core.models.cell_sets import CellSets
 from turnout_core.models.inputs import Inputs, PollCounts
-from turnout_core.models.variables import term_name
+from turnout_core.models.model import Poll, Predictor
+from turnout_core.models.terms import Categories, Numeric, Term
 
 
 def _from_prior(name: str, prior: families.Prior, shape: tuple[int, ...] = ()) -> Any:
@@ -30,42 +32,68 @@ def _from_prior(name: str, prior: families.Prior, shape: tuple[int, ...] = ()) -
     return getattr(pm, type(prior).__name__)(name, **numbers, shape=shape)
 
 
-def _information(inputs: Inputs, term: tuple[str, ...], levels: int, selection: bool) -> float:
+def rough_information(inputs: Inputs, predictor: Predictor, term: Term) -> float:
     """Roughly the precision that the data give each effect of a term."""
-    if selection:
-        return 3.0 * inputs.selected.sum() / levels
+    if predictor is inputs.model.response:
+        return 3.0 * sum(contacts.count.sum() for contacts in inputs.contacts) / term.levels
     people = sum(poll.count.sum() for poll in inputs.polls)
-    people += sum(m.eligible.sum() for m in inputs.margins if set(term) <= set(m.by))
-    return 0.3 * people / levels
+    people += sum(m.eligible.sum() for m in inputs.margins if set(term.columns) <= set(m.by))
+    return 0.3 * people / term.levels
 
 
-def _predictor(inputs: Inputs, prefix: str) -> Any:
-    """The linear predictor in each cell: an intercept and zero-sum effects, each with its τ."""
-    data, spec, selection = inputs.data, inputs.spec, bool(prefix)
-    eta = _from_prior(f"{prefix}intercept", getattr(spec.priors, f"{prefix}intercept"))
-    eta += pt.zeros(len(inputs.cells))
-    loans, scale = spec.loans(data, selection=selection), f"{prefix}effect_scale"
-    taus = {
-        term: _from_prior(term_name(scale, term), getattr(spec.priors, scale)) for term in loans
-    }
-    for term, tau in taus.items():
-        name = term_name(f"{prefix}effect", term)
-        shape = tuple(len(data.categories(column)) for column in term)
-        walks = len(term) == 1 and term[0] in spec.random_walk
-        basis, spread = random_walk_basis(shape[0]) if walks else (None, 1.0)
-        borrowed = sum(share * taus[pair] ** 2 for pair, share in loans[term].items())
-        sd = pt.sqrt((tau * spread) ** 2 + borrowed) if loans[term] else tau * spread
-        # effect ~ ZeroSumNormal(sd), with weak terms non-centred and strong ones centred
-        information = _information(inputs, term, int(np.prod(shape)), selection)
-        width = pt.sqrt(1 + information * (tau**2 + borrowed))
-        if walks:
-            raw = pt.dot(basis, sd * pm.Normal(f"{name}_raw", 0, width, shape=shape[0] - 1))
-        else:
-            raw = sd * pm.ZeroSumNormal(f"{name}_raw", width, shape=shape, n_zerosum_axes=len(term))
-        effect = pm.Deterministic(name, raw / width)
-        level = np.ravel_multi_index([codes(inputs.cells, column) for column in term], shape)
-        eta += effect.ravel()[level]
+def _categories(term: Categories, taus: dict[str, Any], information: float) -> Any:
+    """effect ~ ZeroSumNormal(sd), with weak terms non-centred and strong ones centred."""
+    tau, name = taus[term.scale.name], f"{term.name}_raw"
+    basis, spread = random_walk_basis(term.levels) if term.smooth else (None, 1.0)
+    added = sum(share * taus[scale] ** 2 for scale, share in term.widened_by.items())
+    sd = pt.sqrt((tau * spread) ** 2 + added) if term.widened_by else tau * spread
+    width = pt.sqrt(1 + information * (tau**2 + added))
+    if term.smooth:
+        raw = pt.dot(basis, sd * pm.Normal(name, 0, width, shape=term.levels - 1))
+    else:
+        raw = sd * pm.ZeroSumNormal(name, width, shape=term.shape, n_zerosum_axes=len(term.shape))
+    return pm.Deterministic(term.name, raw / width).ravel()
+
+
+def _numeric(term: Numeric, tau: Any) -> Any:
+    raw = pm.Normal(f"{term.name}_raw", shape=term.shape)
+    return pt.dot(term.values, pm.Deterministic(term.name, tau * raw)) + term.offset
+
+
+def _predictor(inputs: Inputs, predictor: Predictor, rows: pd.DataFrame) -> Any:
+    """The predictor in each row: its intercept and its terms, each with its τ."""
+    priors, eta = inputs.spec.priors, pt.zeros(len(rows))
+    if predictor.intercept:
+        eta += _from_prior(predictor.intercept, getattr(priors, predictor.intercept))
+    scales = [term.scale for term in predictor.terms]
+    taus = {scale.name: _from_prior(scale.name, getattr(priors, scale.prior)) for scale in scales}
+    for term in predictor.terms:
+        match term:
+            case Categories():
+                table = _categories(term, taus, rough_information(inputs, predictor, term))
+            case Numeric():
+                table = _numeric(term, taus[term.scale.name])
+        eta += table[term.level(rows)]
     return eta
+
+
+def _turnout(inputs: Inputs, eta: Any, group: np.ndarray, people: np.ndarray) -> Any:
+    """Σ N·Φ(η) / Σ N in each group."""
+    return pt.zeros(len(people) + 1)[group + 1].inc(inputs.people * probit.cdf(eta))[1:] / people
+
+
+def _soft_evidence(inputs: Inputs, eta: Any) -> Any:
+    """A normal or Student-t density on the probits of some groups' turnout."""
+    total = pt.constant(0.0)
+    for groups in inputs.evidence:
+        evidence, turnout = groups.evidence, _turnout(inputs, eta, groups.group, groups.people)
+        miss = np.sqrt(2) * pt.erfinv(2 * turnout - 1) - evidence.probit
+        distance = pt.sum((miss / evidence.noise) ** 2)
+        if len(relief := evidence.relief()):
+            distance -= pt.sum(pt.dot(relief, miss) ** 2)
+        nu = evidence.degrees_of_freedom
+        total -= (nu + evidence.rank) / 2 * pt.log1p(distance / nu) if nu < np.inf else distance / 2
+    return total
 
 
 def _margin_likelihood(inputs: Inputs, eta: Any) -> Any:
@@ -74,10 +102,10 @@ def _margin_likelihood(inputs: Inputs, eta: Any) -> Any:
     if loose:
         prior = inputs.spec.priors.concentration
         kappa = _from_prior("concentration", prior, (len(inputs.margins),))
-    voters, total = inputs.people * probit.cdf(eta), 0.0
+    total = pt.constant(0.0)
     for m, margin in enumerate(inputs.margins):
-        sums = pt.zeros(len(margin.people) + 1)[margin.group + 1].inc(voters)
-        p, stayed = sums[1:] / margin.people, margin.eligible - margin.voters
+        p = _turnout(inputs, eta, margin.group, margin.people)
+        stayed = margin.eligible - margin.voters
         if loose:
             a, b = kappa[m] * p, kappa[m] * (1 - p)
             total += pt.sum(betaln(a + margin.voters, b + stayed) - betaln(a, b))
@@ -86,39 +114,42 @@ def _margin_likelihood(inputs: Inputs, eta: Any) -> Any:
     return total
 
 
-def _cutpoints(poll: PollCounts, scale: float) -> Any:
-    """Ordered Normal(0, scale) cutpoints, less their mean or the one that means voting."""
-    if poll.levels == 2:
+def _cutpoints(poll: Poll, scale: float) -> Any:
+    """Ordered Normal(0, scale) cutpoints, less the one between not voting and voting."""
+    if (name := poll.cutpoints) is None:
         return pt.zeros(1)
-    name = term_name("cutpoints", (poll.name,))
     gaps = pm.HalfFlat(f"{name}_gaps", shape=poll.levels - 2)
     cuts = pt.concatenate([pt.zeros(1), pt.cumsum(gaps)])
     pm.Potential(f"{name}_prior", -0.5 * pt.sum(((cuts - cuts.mean()) / scale) ** 2))
-    return pm.Deterministic(
-        name, cuts - (cuts.mean() if poll.zero_cut is None else cuts[poll.zero_cut])
-    )
+    return pm.Deterministic(name, cuts - cuts[poll.voting_from - 1])
 
 
-def _answer_likelihood(poll: PollCounts, said: Any, cuts: Any, tail: Any) -> Any:
-    """The ordered probit. `tail(h, sign, cell)` is P(sign·ε > −h) for a respondent in that cell."""
-    lowest, highest = poll.answer == 0, poll.answer == poll.levels - 1
-    ends, middle = np.flatnonzero(lowest | highest), np.flatnonzero(~(lowest | highest))
-    sign, cell = np.where(highest[ends], 1.0, -1.0), poll.cell[ends]
-    cut = cuts[np.where(highest[ends], poll.levels - 2, 0)]
-    total = pt.sum(poll.count[ends] * pt.log(tail(sign * (said[cell] - cut), sign, cell)))
-    if len(middle):
-        cell, answer = poll.cell[middle], poll.answer[middle]
-        low, high = said[cell] - cuts[answer - 1], said[cell] - cuts[answer]
-        sign = pt.switch(low + high < 0, 1.0, -1.0)  # take the difference in the smaller tail
-        between = sign * (tail(sign * low, sign, cell) - tail(sign * high, sign, cell))
-        total += pt.sum(poll.count[middle] * pt.log(between))
+def _over_sets(sets: CellSets, by_member: Any) -> Any:
+    """The mean over each set's people."""
+    return pt.zeros(len(sets.first) - 1)[sets.of_member].inc(sets.share * by_member)
+
+
+def _answer_likelihood(counts: PollCounts, said: Any, cuts: Any, responds: Any, tail: Any) -> Any:
+    """The ordered probit, given answering. `said` is by member of a set, and `tail(h, sign, cell)`
+    is the chance that somebody in that cell answers and has sign·ε > −h."""
+    sets, last, total = counts.sets, counts.poll.levels - 1, 0.0
+    for answer, count in enumerate(counts.count.T):
+        low, high = said - cuts[max(answer - 1, 0)], said - cuts[min(answer, last - 1)]
+        if answer in (0, last):
+            sign = np.full(len(sets.cell), 1.0 if answer else -1.0)
+            chance = tail(sign * low, sign, sets.cell)
+        else:
+            sign = pt.switch(low + high < 0, 1.0, -1.0)  # take the difference in the smaller tail
+            chance = sign * (tail(sign * low, sign, sets.cell) - tail(sign * high, sign, sets.cell))
+        given = _over_sets(sets, chance) / _over_sets(sets, responds[sets.cell])
+        total += pt.sum(count[count > 0] * pt.log(given[np.flatnonzero(count)]))
     return total
 
 
-def _selection(inputs: Inputs) -> tuple[Any, Any]:
-    """The multinomial likelihood of who answered, and the `tail` of answers given answering."""
+def _selection(inputs: Inputs, predictor: Predictor) -> tuple[Any, Any, Any]:
+    """The multinomial likelihood of who answered, each cell's chance of it, and the `tail`."""
     priors = inputs.spec.priors
-    eta, rho = _predictor(inputs, "selection_"), _from_prior("rho", priors.rho)
+    eta, rho = _predictor(inputs, predictor, inputs.cells), _from_prior("rho", priors.rho)
     roots, weights = pt.ones(1), pt.ones(1)
     if inputs.spec.selection_errors == "student-t":
         roots, weights = probit.mixture(
@@ -129,29 +160,34 @@ def _selection(inputs: Inputs) -> tuple[Any, Any]:
 
     def tail(h: Any, sign: Any, cell: np.ndarray) -> Any:
         both = probit.bivariate_cdf(h[:, None], k[cell], (sign * rho)[:, None])
-        return (both * weights).sum(axis=1) / responds[cell]
+        return (both * weights).sum(axis=1)
 
-    counted = np.flatnonzero(inputs.selected)
-    share = responds[counted] * inputs.people[counted] / pt.sum(responds * inputs.people)
-    return pt.sum(inputs.selected[counted] * pt.log(share)), tail
+    everyone, total = pt.sum(responds * inputs.people) / inputs.people.sum(), 0.0
+    for contacts in inputs.contacts:
+        rate = _over_sets(contacts.sets, responds[contacts.sets.cell])
+        total += pt.sum(contacts.count * pt.log(rate / everyone))
+    return total, responds, tail
 
 
 def build_model(inputs: Inputs) -> Any:
-    """The `pymc.Model`. It has every sampled name of `variables`, and `log_likelihood`."""
-    spec = inputs.spec
+    """The `pymc.Model`. It has every sampled name of `Model.variables`, and `log_likelihood`."""
+    spec, described = inputs.spec, inputs.model
     with pm.Model() as model:
-        eta = _predictor(inputs, "")
-        total = _margin_likelihood(inputs, eta)
+        eta = _predictor(inputs, described.turnout, inputs.cells)
+        total, responds = _margin_likelihood(inputs, eta), pt.ones(len(inputs.cells))
         tail: Any = lambda h, sign, cell: probit.cdf(h)  # noqa: E731
-        if spec.model == "FS":
-            answered, tail = _selection(inputs)
+        if described.response:
+            answered, responds, tail = _selection(inputs, described.response)
             total += answered
-        bias = pt.zeros(len(inputs.polls))
+        shifts = pt.zeros(len(inputs.polls))
         if spec.overreporting:
-            bias = _from_prior("overreporting", spec.priors.overreporting, (len(inputs.polls),))
-        for p, poll in enumerate(inputs.polls):
+            shifts = _from_prior("overreporting", spec.priors.overreporting, (len(inputs.polls),))
+        for p, counts in enumerate(inputs.polls):
+            poll, members = counts.poll, counts.sets.cell
+            bias = _predictor(inputs, poll.bias, inputs.cells.iloc[members])
             cuts = _cutpoints(poll, spec.priors.cutpoint_scale)
-            total += _answer_likelihood(poll, eta + bias[p], cuts, tail)
+            said = eta[members] + shifts[p] + bias
+            total += _answer_likelihood(counts, said, cuts, responds, tail)
         pm.Deterministic("log_likelihood", total)
-        pm.Potential("data", total)
+        pm.Potential("data", total + _soft_evidence(inputs, eta))
     return model

@@ -8,7 +8,7 @@ import xarray as xr
 from turnout_core.analysis.margins import margin_with_draws
 from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
-from turnout_core.models.variables import term_name
+from turnout_core.models.terms import term_name
 from turnout_core.report.flows import flow_draws
 from turnout_core.workspace.contents import installed_version
 

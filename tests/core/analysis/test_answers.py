@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import turnout_core as tc
-from turnout_core.analysis.answers import CLAIMED, answer_chances, check_answers
+from turnout_core.analysis.answers import CLAIMED, check_answers, respondents_of
 
 QUICK = tc.Sampler(chains=2, tune=100, draws=60, max_draws=60)
 
@@ -28,7 +28,8 @@ def graded(demo):
 )
 def test_ordinal_chances_match_simulated_people(graded, spec):
     fit = tc.fit(graded, spec, sampler=QUICK)
-    cell, n, rng = graded.population.head(1), 1_500_000, np.random.default_rng(1)
+    people = respondents_of(fit, graded.surveys[0])
+    cell, n, rng = people.rows.head(1), 1_500_000, np.random.default_rng(1)
     first = {name: fit.draws(name)[0] for name in fit.posterior}
     rho = first.get("rho", 0)
     u, own = rng.standard_normal((2, n))
@@ -39,7 +40,7 @@ def test_ordinal_chances_match_simulated_people(graded, spec):
             u = u / np.sqrt(rng.gamma(nu / 2, 2 / nu, n))
         latent = latent[fit.poststratifier(selection=True).predictor(slice(1), cell).item() + u > 0]
     expected = np.bincount(np.searchsorted(first["cutpoints[survey]"], latent)) / len(latent)
-    found = next(answer_chances(fit, graded.surveys[0], cell))[0]
+    found = people.chances(np.arange(1))[0, 0]
     assert found == pytest.approx(expected, abs=2 / np.sqrt(len(latent)))
 
     total = check_answers(fit).set_index("answer")

@@ -10,12 +10,14 @@ import pytensor.tensor as pt
 import pytest
 
 import turnout_core as tc
+from tests.small import coarse_dataset
+from turnout_core.kernel.setup import regions, terms
 from turnout_core.kernel.setup.problem import Problem
 from turnout_core.models import statement
 from turnout_core.models.bases import random_walk_basis
 from turnout_core.models.inputs import prepare
 from turnout_core.models.priors import Fixed, Gamma, HalfNormal, Normal
-from turnout_core.models.variables import variables
+from turnout_core.models.terms import Numeric
 
 PHONE = {"surveys": ["phone"]}
 UNOPTIMISED = pytensor.compile.mode.Mode(linker="py", optimizer=None)
@@ -74,6 +76,40 @@ CASES = {
 }
 
 
+COARSE = {
+    "BP, coarse": ("BP", {}),
+    "PM, coarse": ("PM", {"context": True}),
+    "FS, coarse": ("FS", {}),
+    "FS, coarse, Student-t": ("FS", {"selection_errors": "student-t", "surveys": ["national"]}),
+    "EI, area predictors, some results missing": ("EI", {"margins": ["some towns"]}),
+    "AE": ("AE", {}),
+    "AE, before the results": ("AE", {"margins": [], "expect_turnout": (0.6, 0.05)}),
+    "AE, pattern alone": ("AE", {"margins": [], "surveys": [], "earlier": []}),
+    "FS, with a pattern and bias": (
+        "FS",
+        {"pattern": "world", "poll_bias": True, "priors": {"poll_bias_scale": HalfNormal()}},
+    ),
+}
+LONG = {
+    "BP, long": ("BP", {"interactions": [("school", "town")], **PHONE}),
+    "FS, long": ("FS", {"margins": ["town", "school"], **PHONE}),
+    "PM, long, beta-binomial": ("PM", {"margin_likelihood": "beta-binomial", **PHONE}),
+    "EI, long, some results missing": ("EI", {"margins": ["some towns"]}),
+    "PM, long, grouping": ("PM", {"margins": ["district"], **PHONE}),
+}
+EVERY = CASES | COARSE | LONG
+
+
+@pytest.fixture
+def inputs(request, small, monkeypatch):
+    model, options = EVERY[request.param]
+    data = coarse_dataset() if request.param in COARSE else small
+    if request.param in LONG:  # five towns stand for hundreds
+        monkeypatch.setattr(terms, "MOST_DENSE", 4)
+        monkeypatch.setattr(regions, "_LEAST_TO_FOLLOW", 2)
+    return prepare(data, tc.ModelSpec(model, **options).resolve(data))
+
+
 def free_value(name, named, inputs):
     """A free variable of the PyMC model, from the kernel's named values."""
     if name == "rho_unit":
@@ -82,29 +118,36 @@ def free_value(name, named, inputs):
         return np.diff(named[name.removesuffix("_gaps")])
     if not name.endswith("_raw"):
         return named[name]
-    name = name.removesuffix("_raw")
-    kind, _, inside = name.removesuffix("]").partition("[")
-    effect, term, selection = named[name], tuple(inside.split(":")), kind != "effect"
-
-    def tau(term):
-        return named[f"{kind}_scale[{':'.join(term)}]"]
-
-    loans = inputs.spec.loans(inputs.data, selection=selection)[term]
-    borrowed = sum(share * tau(pair) ** 2 for pair, share in loans.items())
-    information = statement._information(inputs, term, effect.size, selection)
-    raw, spread = effect * np.sqrt(1 + information * (tau(term) ** 2 + borrowed)), 1
-    if len(term) == 1 and term[0] in inputs.spec.random_walk:
+    predictor, term = next(
+        (p, t) for p in inputs.model.predictors for t in p.terms if f"{t.name}_raw" == name
+    )
+    effect, tau = named[term.name], named[term.scale.name]
+    if isinstance(term, Numeric):
+        return effect / tau
+    added = sum(share * named[scale] ** 2 for scale, share in term.widened_by.items())
+    information = statement.rough_information(inputs, predictor, term)
+    raw, spread = effect * np.sqrt(1 + information * (tau**2 + added)), 1
+    if term.smooth:
         basis, spread = random_walk_basis(len(raw))
         raw = basis.T @ raw
-    return raw / np.sqrt((tau(term) * spread) ** 2 + borrowed)
+    return raw / np.sqrt((tau * spread) ** 2 + added)
+
+
+def spare_normals(named, inputs):
+    """The parameters that long terms add, scaled so that they should be standard normal."""
+    scaled = [
+        named[spare] * np.sqrt(max(term.shape)) / named[term.scale.name]
+        for term in inputs.model.terms
+        if (spare := terms.spare_name(term)) in named
+    ]
+    return np.concatenate([[], *scaled])
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("case", CASES)
-def test_log_density_and_gradient_equal_pymc(small, case):
-    inputs = prepare(small, tc.ModelSpec(CASES[case][0], **CASES[case][1]).resolve(small))
-    problem, model = Problem(inputs), statement.build_model(inputs)
-    names = [n for n, v in variables(small, inputs.spec).items() if "calibration" not in n]
+@pytest.mark.parametrize("inputs", EVERY, indirect=True)
+def test_log_density_and_gradient_equal_pymc(inputs):
+    problem, model = Problem(inputs, integrate=False), statement.build_model(inputs)
+    names = [n for n in inputs.model.variables if "calibration" not in n]
 
     given = [rv.type() for rv in model.free_RVs]
     unbounded = [
@@ -124,9 +167,12 @@ def test_log_density_and_gradient_equal_pymc(small, case):
         values = named(x)
         return to_pymc(*(np.asarray(free_value(rv.name, values, inputs)) for rv in model.free_RVs))
 
+    def spare(x):
+        return spare_normals(named(x), inputs)
+
     def jacobian(x):
         flat = [
-            np.concatenate([value.ravel() for value in point(x + step)])
+            np.concatenate([value.ravel() for value in (*point(x + step), spare(x + step))])
             for step in np.vstack([np.eye(len(x)), -np.eye(len(x))]) * 1e-4
         ]
         return (np.array(flat[: len(x)]) - flat[len(x) :]).T / 2e-4
@@ -139,6 +185,8 @@ def test_log_density_and_gradient_equal_pymc(small, case):
         for name, value in zip(names, values, strict=True):
             np.testing.assert_allclose(named(x)[name], value, atol=1e-9, err_msg=name)
         change = jacobian(x)
+        theirs -= spare(x) @ spare(x) / 2
+        their_gradient = np.append(their_gradient, -spare(x))
         offsets.append(ours - theirs - np.linalg.slogdet(change)[1])
         likelihood_offsets.append(named(x)["log_likelihood"] - likelihood)
 
@@ -150,10 +198,9 @@ def test_log_density_and_gradient_equal_pymc(small, case):
     assert np.ptp(likelihood_offsets) < 1e-5
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_every_partial_derivative_matches_finite_differences(small, case):
-    spec = tc.ModelSpec(CASES[case][0], **CASES[case][1]).resolve(small)
-    problem = Problem(prepare(small, spec))
+@pytest.mark.parametrize("inputs", EVERY, indirect=True)
+def test_every_partial_derivative_matches_finite_differences(inputs):
+    problem = Problem(inputs)
     for seed in range(3):
         x = problem.initial_point(seed)
         numeric = [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from turnout_core.analysis.excess import claiming, respondent_cells
+from turnout_core.analysis.answers import respondents_of
 from turnout_core.analysis.margins import known_turnout
 from turnout_core.analysis.polls import poll_name
 from turnout_core.data.dataset import Dataset, Survey
@@ -13,10 +13,9 @@ from turnout_core.inference.convergence import Diagnostics
 from turnout_core.inference.result import Fit
 from turnout_core.inference.settings import Sampler
 from turnout_core.inference.summary import summarise
-from turnout_core.models.bases import random_walk_basis
+from turnout_core.models.description import describe
 from turnout_core.models.priors import draw
 from turnout_core.models.spec import ModelSpec
-from turnout_core.models.variables import term_name, variables
 
 DRAWS = 500
 
@@ -36,32 +35,18 @@ def prior_draws(
     data: Dataset, spec: ModelSpec, size: int, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """The variables of a resolved spec, each (1, draw, ...). GG has no shifts yet."""
-    model = variables(data, spec)
+    model = describe(data, spec)
     drawn = {
         name: draw(getattr(spec.priors, variable.prior), (size, *variable.shape), rng)
-        for name, variable in model.items()
+        for name, variable in model.variables.items()
         if variable.prior
     }
-    for prefix in ("", "selection_"):
-        scale = f"{prefix}effect_scale"
-        for term, loans in spec.loans(data, selection=bool(prefix)).items():
-            name = term_name(f"{prefix}effect", term)
-            effects = rng.standard_normal((size, *model[name].shape))
-            if len(term) == 1 and term[0] in spec.random_walk:
-                basis, spread = random_walk_basis(effects.shape[1])
-                effects = (effects[:, 1:] * spread) @ basis.T
-            effects = (effects.T * drawn[term_name(scale, term)]).T
-            for pair, share in loans.items():
-                sd = np.sqrt(share) * drawn[term_name(scale, pair)]
-                effects += sd[:, None] * rng.standard_normal(effects.shape)
-            for axis in range(1, effects.ndim):
-                effects -= effects.mean(axis=axis, keepdims=True)
-            drawn[name] = effects
-    for survey in data.surveys:
-        if (name := term_name("cutpoints", (survey.name,))) in model:
-            cuts = np.sort(rng.normal(0, spec.priors.cutpoint_scale, (size, *model[name].shape)))
-            zero = cuts.mean(axis=1) if spec.overreporting else cuts[:, survey.voting_from - 1]
-            drawn[name] = cuts - zero[:, None]
+    for term in model.terms:
+        drawn[term.name] = term.prior_draws(drawn, rng)
+    for poll in model.polls:
+        if poll.cutpoints:
+            cuts = np.sort(rng.normal(0, spec.priors.cutpoint_scale, (size, poll.levels - 1)))
+            drawn[poll.cutpoints] = cuts - cuts[:, [poll.voting_from - 1]]
     return {name: values[None] for name, values in drawn.items()}
 
 
@@ -103,10 +88,11 @@ def _known(data: Dataset, *by: str) -> np.ndarray:
 
 
 def _claimed(before: Fit, survey: Survey, rng: np.random.Generator) -> np.ndarray:
-    cells, asked = respondent_cells(before, survey)
+    people = respondents_of(before, survey)
+    asked = people.count.sum(axis=1)
     whole = np.maximum(asked.round(), 1).astype(np.int64)
-    polls = (rng.binomial(whole, yes.clip(0, 1)) for yes in claiming(before, survey, cells))
-    return np.array([np.average(counts / whole, weights=asked) for counts in polls])
+    counts = rng.binomial(whole, people.claimed(np.arange(DRAWS)).clip(0, 1))
+    return np.average(counts / whole, axis=1, weights=asked)
 
 
 def surprises(table: pd.DataFrame) -> str:
