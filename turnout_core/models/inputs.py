@@ -84,7 +84,8 @@ class Inputs:
 def prepare(data: Dataset, spec: ModelSpec) -> Inputs:
     """The inputs of a resolved spec."""
     model = describe(data, spec)
-    spoken = [c for table in (*model.margins, *model.evidence) for c in table.by]
+    spoken = [column for margin in model.margins for column in margin.by]
+    spoken += [column for evidence in model.evidence for column in evidence.by]
     grid = ModelCells(
         model, [*spoken, *(c for poll in model.polls for c in (*poll.columns, *poll.bias.columns))]
     )

@@ -135,7 +135,9 @@ def load_priors(source: str | Path) -> Priors:
             raise SpecError(f"this release reads version {PRIORS_FILE_VERSION}, not {version!r}")
         if (preset := str(changes.pop("preset", "paper")).strip().lower()) not in PRESETS:
             raise SpecError(f"preset: choose from {', '.join(PRESETS)}")
-        fields = {n: p.model_dump() if isinstance(p, Value) else p for n, p in PRESETS[preset]}
+        fields: dict[str, Any] = {
+            n: p.model_dump() if isinstance(p, Value) else p for n, p in PRESETS[preset]
+        }
         for name, change in changes.items():
             old = fields.get(name)
             tables = isinstance(old, dict) and isinstance(change, dict)

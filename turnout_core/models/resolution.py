@@ -137,9 +137,8 @@ def _outweighed(
     then be read as the effect of a person's age, so context terms are on unless switched off."""
     counted = [d for d in dimensions if any(d in margin.by for margin in margins)]
     many = [d for d in counted if len(data.categories(d)) > MANY_REGIONS]
-    return bool(polls) and any(
-        all(data.poll_resolution(p, [d])[d] != d for p in polls) for d in many
-    )
+    known = {column for poll in polls for column in data.poll_resolution(poll, many).values()}
+    return bool(polls and set(many) - known)
 
 
 def _unspoken(data: Dataset) -> list[str]:

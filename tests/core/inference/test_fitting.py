@@ -85,8 +85,9 @@ def test_the_verdict_is_arvizs_worst_figure(fit):
     posterior = table[table["kind"] == "parameter"]
     rhat, ess = az.rhat(fit.idata), az.ess(fit.idata, method="bulk")
     for name, rows in posterior.groupby("name"):
-        np.testing.assert_allclose(rows["rhat"], rhat[name].values.ravel(), atol=2e-4)
-        np.testing.assert_allclose(rows["ess_bulk"], ess[name].values.ravel(), rtol=0.02)
+        moving = np.ptp(fit.draws(name), axis=0).ravel() > 0  # one cutpoint is held at zero
+        np.testing.assert_allclose(rows["rhat"], rhat[name].values.ravel()[moving], atol=2e-4)
+        np.testing.assert_allclose(rows["ess_bulk"], ess[name].values.ravel()[moving], rtol=0.02)
     assert set(posterior["name"]) == set(fit.posterior)
     assert set(table.loc[table["kind"] == "margin", "name"]) == set(fit.data.columns)
     assert fit.diagnostics.max_rhat == table["rhat"].max()
@@ -111,7 +112,7 @@ def test_the_pymc_engine_samples_the_same_posterior(small):
     assert slow.key != fast.key
     for name in fast.posterior:
         ours, theirs = fast.draws(name), slow.draws(name)
-        assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) < 0.2 * ours.std(axis=0)).all(), name
+        assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) <= 0.2 * ours.std(axis=0)).all(), name
 
 
 @pytest.mark.parametrize("model", ["PM", "FS"])

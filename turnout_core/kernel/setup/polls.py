@@ -48,7 +48,7 @@ class PollLayout:
 
     def __init__(self, inputs: Inputs, place: np.ndarray) -> None:
         self._inputs, self._place = inputs, place
-        own = [each.sets for each in (*inputs.polls, *inputs.contacts)]
+        own = [each.sets for each in inputs.polls] + [each.sets for each in inputs.contacts]
         self._sizes = _whole([np.diff(sets.first) for sets in own])
         self._first = np.cumsum(self._sizes) - self._sizes
         self._cell = _whole([sets.cell for sets in own])
