@@ -12,6 +12,7 @@ SECTIONS = {
         ("turnout", "Turnout", "how_to_vote"),
         ("groups", "Groups", "groups"),
         ("map", "Map", "map"),
+        ("parties", "Parties", "ballot"),
         ("flows", "Flows", "swap_horiz"),
         ("export", "Export", "ios_share"),
     ],
@@ -28,7 +29,7 @@ SECTIONS = {
     ],
 }
 #: Pages that stay out of the navigation unless the dataset has this part.
-NEEDS = {"flows": "elections"}
+NEEDS = {"parties": "choices", "flows": "elections"}
 
 shell.dress()
 shell.arrive()

@@ -1,17 +1,19 @@
 """Take the results away, or save the whole workspace. Each file is made when it is asked for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from turnout_core.analysis.advice import lead_first
 from turnout_core.report.draws import netcdf_bytes
 from turnout_core.report.page import report_html
 from turnout_core.report.snippet import WORKSPACE_FILE, python_snippet
 from turnout_core.report.workbook import workbook_bytes
 from turnout_core.workspace import workspace_bytes
 from turnout_core.workspace.writing import check_size
-from turnout_ui import fits, page, state, view
+from turnout_ui import fits, page, parties, state, view
 from turnout_ui import flows as desk_flows
 from turnout_ui.screens import validation, workspaces
 
@@ -32,7 +34,11 @@ def offer(label: str, make: Callable[[], str | bytes], file: str, about: str, **
 page.start("Export", "Hand the answer to someone else, or keep it for later.")
 finished, colours = fits.finished(), state.colours()
 flows = desk_flows.finished()
-workspace = workspaces.current(finished, flows)
+choices = parties.finished(lead_first(finished), fit_only=1)
+workspace = workspaces.current(finished, flows, choices)
+# The report takes the parties' colours from the dataset.
+finished = {name: replace(fit, data=workspace.data) for name, fit in finished.items()}
+choices = {name: replace(fit, turnout=finished[name]) for name, fit in choices.items()}
 validation.refits(finished)  # the report and the workbook find them in the store
 if finished and len(finished) < len(state.shown_runs()):
     st.info(
@@ -48,7 +54,7 @@ with card(
 ):
     offer(
         "HTML report",
-        lambda: report_html(finished, colours, flows=flows),
+        lambda: report_html(finished, colours, flows=flows, choices=choices),
         "turnout-report.html",
         "A report on the ticked runs. It takes a few seconds to make.",
         type="primary",
@@ -62,7 +68,7 @@ with card(
 ):
     offer(
         "Excel workbook",
-        lambda: workbook_bytes(finished, flows=flows),
+        lambda: workbook_bytes(finished, flows=flows, choices=choices),
         "turnout-tables.xlsx",
         "The tables of the ticked runs, a sheet each.",
         disabled=not finished,

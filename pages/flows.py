@@ -5,7 +5,7 @@ import streamlit as st
 from turnout_core.analysis import flows as analysis
 from turnout_core.charts.flows import exchanges_chart, flow_matrix, sankey
 from turnout_ui import flows as desk_flows
-from turnout_ui import page, show, view
+from turnout_ui import page, parties, show, view
 
 HEADINGS = {"from": "Earlier election", "to": "Later election", "votes": "People"}
 CHARTS = {"sankey": "Diagram", "matrix": "Matrix", "party": "One party"}
@@ -49,7 +49,7 @@ elif flows := desk_flows.finished():
             whole = "row" if of == "from" else "column"
             caption = f"Per cent of each {whole}, above its 90% interval."
         else:
-            figure = sankey(table, analysis.colours(flows, data))
+            figure = sankey(table, analysis.colours(flows, parties.coloured()))
             caption = "Best estimates. Point at a ribbon for its interval."
         show.chart(figure, table, name="flows", caption=caption, headings=HEADINGS)
 

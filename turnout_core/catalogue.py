@@ -56,7 +56,8 @@ def load_dataset(name: str) -> "Dataset":
     if damaged := _damaged(name, folder):
         remedy = f"Run `turnout data fetch {name}`" if folder == _cache(name) else "Restore it"
         raise DataError(f"{folder / damaged[0]} differs from the published file. {remedy}.")
-    return _read(name, folder)
+    votes = _votes_file(name)
+    return _read(name, folder) if votes is None else _read_with_parties(name, folder, votes)
 
 
 def fetch_dataset(name: str, progress: Callable[[float, str], None] | None = None) -> "Dataset":
@@ -69,9 +70,27 @@ def fetch_dataset(name: str, progress: Callable[[float, str], None] | None = Non
         for done, file in enumerate(files):
             if progress:
                 progress(done / len(files), f"Downloading {Path(file).name}")
-            _download(name, file)
+            _download(name, file, _about(name)["sha256"][file])
     if progress:
         progress(1.0, "Done")
+    return load_dataset(name)
+
+
+def offers_parties(name: str) -> bool:
+    """Whether this is a built-in dataset whose votes by party are a further download."""
+    return "parties" in _catalogue().get(name, {})
+
+
+def fetch_parties(name: str, progress: Callable[[float, str], None] | None = None) -> "Dataset":
+    """`fetch_dataset`, and the votes by party too."""
+    if "parties" not in _about(name):
+        raise DataError(f"The dataset {name!r} has no votes by party to download.")
+    fetch_dataset(name, progress)
+    if _votes_file(name) is None:
+        parties = _about(name)["parties"]
+        if progress:
+            progress(0.5, f"Downloading {Path(parties['file']).name}")
+        _download(name, parties["file"], parties["sha256"])
     return load_dataset(name)
 
 
@@ -91,11 +110,29 @@ def _cache(name: str) -> Path:
     return paths.cache_dir() / "datasets" / name
 
 
+def _places(name: str) -> list[Path]:
+    own = os.environ.get("TURNOUT_DATA_DIR")
+    return [Path(own) / name, _cache(name)] if own else [_cache(name)]
+
+
+def _is_published(path: Path, checksum: str) -> bool:
+    return path.is_file() and sha256(path.read_bytes()).hexdigest() == checksum
+
+
+def _votes_file(name: str) -> Path | None:
+    """The optional votes by party, if an intact copy is at hand."""
+    parties = _about(name).get("parties")
+    found = [place / parties["file"] for place in _places(name)] if parties else []
+    return next(
+        (path for path in found if _is_published(path, _about(name)["parties"]["sha256"])), None
+    )
+
+
 def _folder(name: str) -> Path | None:
     """The folder that holds all of a dataset's files, an intact one for choice."""
-    own = os.environ.get("TURNOUT_DATA_DIR")
-    places = [Path(own) / name, _cache(name)] if own else [_cache(name)]
-    full = [p for p in places if all((p / file).is_file() for file in _about(name)["sha256"])]
+    full = [
+        p for p in _places(name) if all((p / file).is_file() for file in _about(name)["sha256"])
+    ]
     return min(full, key=lambda folder: bool(_damaged(name, folder)), default=None)
 
 
@@ -109,12 +146,11 @@ def _damaged(name: str, folder: Path) -> list[str]:
     return [
         file
         for file, checksum in _about(name)["sha256"].items()
-        if not (folder / file).is_file()
-        or sha256((folder / file).read_bytes()).hexdigest() != checksum
+        if not _is_published(folder / file, checksum)
     ]
 
 
-def _download(name: str, file: str) -> None:
+def _download(name: str, file: str, checksum: str) -> None:
     import pooch
 
     about, target = _about(name), _cache(name) / file
@@ -124,7 +160,7 @@ def _download(name: str, file: str) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         pooch.retrieve(
             url,
-            known_hash=f"sha256:{about['sha256'][file]}",
+            known_hash=f"sha256:{checksum}",
             fname=target.name,
             path=target.parent,
             downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
@@ -175,3 +211,18 @@ def _read(name: str, folder: Path) -> "Dataset":
         ordered=tuple(about["ordered"]),
         credits=tuple(about["credits"]),
     )
+
+
+@lru_cache(maxsize=4)
+def _read_with_parties(name: str, folder: Path, votes: Path) -> "Dataset":
+    """Turnout stays that of the dataset's own tables, which count more of the votes."""
+    import dataclasses
+
+    from turnout_core.reading import read_dataset
+
+    about, data = _about(name), _read(name, folder)
+    found = read_dataset(
+        folder / about["population"], margins=votes, choice=about["parties"]["choice"]
+    )
+    credits = (*data.credits, about["parties"]["credit"])
+    return dataclasses.replace(data, choices=found.choices, credits=credits)

@@ -7,6 +7,7 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.reading.summary import poll_knowledge
 from turnout_ui import link, page, state
 from turnout_ui.text import escape
+from turnout_ui.visitor import tab
 
 
 def cards() -> None:
@@ -37,6 +38,8 @@ def _buttons(entry: catalogue.Entry, *, own: bool) -> None:
             icon=":material/check:" if current else None,
             disabled=current,
         )
+        if current:
+            parties_button(key=f"parties:{entry.name}")
         if own:
             about = "Forget this dataset and its runs. Your files are not touched."
             remove = page.action(state.remove_dataset, entry.name)
@@ -81,6 +84,21 @@ def fetch_button(name: str, *, key: str) -> None:
         st.rerun()
 
 
+def parties_button(*, key: str) -> None:
+    """Add the official votes by party to the current dataset, if it is one that offers them."""
+    desk = state.desk()
+    if desk.data.choices or not catalogue.offers_parties(desk.id):
+        return
+
+    def fetch() -> None:
+        desk.data = catalogue.fetch_parties(desk.id)
+        tab().browser.desks[desk.id].data = desk.data
+        st.toast("The Parties page has them now.", icon=":material/check:")
+
+    about = "Download the official votes by party once and keep them. There is no party poll."
+    st.button("Add party results", key, about, page.action(fetch), icon=":material/download:")
+
+
 def contents(data: Dataset) -> None:
     columns = [f"{data.label(column)} ({len(data.categories(column))})" for column in data.columns]
     lines = [f"**Census:** {_size(data)} Columns: {escape(', '.join(columns))}."]
@@ -93,6 +111,12 @@ def contents(data: Dataset) -> None:
     for fitted, title in ((True, "Official results, fitted"), (False, "Held out for checking")):
         if names := [data.label(m.name) for m in data.margins if m.fitted == fitted]:
             lines.append(f"**{title}:** {escape(', '.join(names))}.")
+    if choices := data.choices:
+        sources = [f"{poll.respondents:,.0f} respondents" for poll in choices.polls]
+        sources += ["official votes"] if choices.results else []
+        lines.append(
+            f"**Parties:** {escape(', '.join(choices.options))}; from {', '.join(sources)}."
+        )
     for margin in data.earlier:
         by = ", ".join(map(data.label, margin.by)) or "the whole electorate"
         lines.append(f"**Earlier election:** {margin.turnout:.1%} turnout, by {escape(by)}.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from threading import RLock
 from typing import Any
 
+from turnout_core.choice.result import ChoiceFit
 from turnout_core.data.dataset import Dataset
 from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
@@ -18,9 +19,9 @@ OWN_PREFIX = "own-"
 class Desk:
     """One dataset with its runs and view controls. `id` is a built-in name, or random.
 
-    `fits` and `flows` came from a workspace file, which anyone can forge, so they stay out of
-    the shared queue and store. `boundaries` is the Map page's uploaded file, and `replaced` the
-    fingerprints of earlier versions of the dataset, whose fits go when it is removed.
+    `fits`, `flows` and `choices` came from a workspace file, which anyone can forge, so they stay
+    out of the shared queue and store. `boundaries` is the Map page's uploaded file, and `replaced`
+    the fingerprints of earlier versions of the dataset, whose fits go when it is removed.
     """
 
     id: str
@@ -30,6 +31,7 @@ class Desk:
     view: dict[str, list[str]] = field(default_factory=dict)
     fits: tuple[Fit, ...] = ()
     flows: Flows | None = None
+    choices: tuple[ChoiceFit, ...] = ()
     boundaries: Any = None
     replaced: tuple[str, ...] = ()
 

@@ -79,8 +79,10 @@ def _write_dataset(folder: Path, desk: Desk) -> None:
         Run.model_validate({"name": n, "spec": f.spec, "seed": f.seed, "engine": f.engine})
         for n, f in fits.items()
     ]
+    choices = {n: c for n, fit in fits.items() for c in desk.choices if c.turnout.key == fit.key}
     try:
-        content = workspace_bytes(Workspace(desk.data, tuple(runs), fits, desk.recipe, desk.flows))
+        saved = Workspace(desk.data, tuple(runs), fits, desk.recipe, desk.flows, choices)
+        content = workspace_bytes(saved)
         limit = paths.megabytes("TURNOUT_UPLOADS_MB", DEFAULT_MEGABYTES)
         others = [s.st_size for file, s in disk.files_under(_root()).items() if file != path]
         if sum(others) + len(content) > limit * 10**6:
@@ -119,7 +121,7 @@ def _read(folder: Path, name: str) -> Desk:
         saved = Workspace(catalogue.load_dataset(name), ())
     desk = Desk.opening(name, saved.data)
     desk = dataclasses.replace(desk, recipe=saved.recipe, fits=tuple(saved.fits.values()))
-    desk.flows = saved.flows
+    desk.flows, desk.choices = saved.flows, tuple(saved.choices.values())
     # A dataset outranks its settings: without them it opens as a new one would.
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         plain = json.loads((folder / f"{name}.json").read_bytes())

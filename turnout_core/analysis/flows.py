@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from turnout_core.charts.parties import party_colours
 from turnout_core.charts.style import run_colours
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.elections import JOINED, LEFT
@@ -20,7 +21,7 @@ def options(flows: Flows) -> list[str]:
 def colours(flows: Flows, data: Dataset) -> dict[str, str]:
     """The parties' colours. Whatever is no party has none."""
     parties = [name for name in options(flows) if ballots.kind(name) == "party"]
-    return run_colours(parties, data.choices and data.choices.colours)
+    return run_colours(parties, party_colours(data.choices) if data.choices else None)
 
 
 def ordered(flows: Flows, of: str = "from") -> pd.DataFrame:

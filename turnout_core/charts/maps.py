@@ -22,11 +22,21 @@ MAX_LABELLED = 30
 
 
 def choropleth(
-    table: pd.DataFrame, atlas: Atlas, measure: str = "turnout", *, width: int = 940
+    table: pd.DataFrame,
+    atlas: Atlas,
+    measure: str = "turnout",
+    *,
+    width: int = 940,
+    title: str = "",
+    scale: Sequence[str] = (),
 ) -> go.Figure:
-    """The table of `by_shape`: a panel a run, on one scale, sized for `width` pixels."""
+    """The table of `by_shape`: a panel a run, on one scale, sized for `width` pixels.
+
+    With a `title` and a colour `scale`, it shows any other share or count, as `measure` would.
+    """
     counts = measure == "non-voters"
-    scale = list(WARM if counts else style.SEQUENTIAL)
+    scale = list(scale or (WARM if counts else style.SEQUENTIAL))
+    noun = "" if title else f" {measure}"
     low, high = 0 if counts else table["mean"].min(), table["mean"].max()
     if high - low < 0.01:
         low, high = low - 0.005, high + 0.005
@@ -44,7 +54,7 @@ def choropleth(
     hidden = {"visible": False, "fixedrange": True}
     figure = panels(
         [style.run_label(name, rows, 60) for name, rows in runs],
-        [_panel(rows, atlas, shades, counts, font) for _, rows in runs],
+        [_panel(rows, atlas, shades, counts, font, noun) for _, rows in runs],
         xaxis={**hidden, "range": list(across), "constrain": "domain", "constraintoward": "left"},
         yaxis={**hidden, "range": list(down), "constrain": "domain", "constraintoward": "top"},
         height=height,
@@ -58,7 +68,7 @@ def choropleth(
             "colorbar": {
                 **{"orientation": "h", "thickness": 10, "outlinewidth": 0, "len": 0.6},
                 **{"y": 0, "yanchor": "top", "tickformat": "," if counts else ".1~%"},
-                "title": {"text": MEASURES[measure], "side": "top"},
+                "title": {"text": style.text(title or MEASURES[measure]), "side": "top"},
             },
         },
     )
@@ -68,7 +78,7 @@ def choropleth(
 
 
 def _panel(
-    rows: pd.DataFrame, atlas: Atlas, shades: Sequence[str], counts: bool, font: float
+    rows: pd.DataFrame, atlas: Atlas, shades: Sequence[str], counts: bool, font: float, noun: str
 ) -> list[dict[str, Any]]:
     known = {row["shape"]: row for row in rows.to_dict("records")}
     by_colour: dict[str, list[Shape]] = {}
@@ -111,7 +121,9 @@ def _panel(
                 "color": [row["mean"] if row else np.nan for row in found],
                 **{"coloraxis": "coloraxis", "opacity": 0},
             },
-            "hovertext": [_hover(n, r, counts) for n, r in zip(atlas.names, found, strict=True)],
+            "hovertext": [
+                _hover(n, r, counts, noun) for n, r in zip(atlas.names, found, strict=True)
+            ],
         }
     )
     return traces
@@ -124,14 +136,14 @@ def _outline(rings: Sequence[np.ndarray], line: dict[str, Any]) -> dict[str, Any
     return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}
 
 
-def _hover(name: str, row: dict[str, Any] | None, counts: bool) -> str:
+def _hover(name: str, row: dict[str, Any] | None, counts: bool, noun: str) -> str:
     title = f"<b>{style.text(name)}</b>"
     if row is None:
         return f"{title}<br>No estimate"
-    form, noun = (",.0f", "non-voters") if counts else (".1%", "turnout")
+    form = ",.0f" if counts else ".1%"
     regions = "" if row["regions"] == name else f"<br>{style.text(row['regions'], 50)}"
     return (
-        f"{title}{regions}<br>{row['mean']:{form}} {noun} "
+        f"{title}{regions}<br>{row['mean']:{form}}{noun} "
         f"(90% interval {row['q05']:{form}} to {row['q95']:{form}})"
         f"<br>{row['population']:,.0f} people"
     )

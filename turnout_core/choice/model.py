@@ -175,6 +175,12 @@ def _gaps(model: ChoiceModel, unpolled: Sequence[str]) -> list[str]:
     elif unpolled:
         names = ", ".join(map(model.data.label, unpolled))
         found.append(f"No party poll records {names}, so little is known of choice by that.")
+    voters = model.voters[model.counted[model.region]].sum()
+    if voters and abs((ratio := model.votes.sum() / voters) - 1) > 0.005:
+        found.append(
+            f"The official votes come to {ratio:.1%} of this run's voters. Their shares are met, "
+            "and the counts are scaled to the voters."
+        )
     if missing == len(model.counted):
         found.append("There are no official votes, so each party's level rests on the polls alone.")
     elif missing:

@@ -26,6 +26,15 @@ METHOD = (
 _tallies: SizedCache[tuple[np.ndarray, np.ndarray]] = SizedCache(100 * 2**20)
 
 
+def measured(votes: np.ndarray, people: np.ndarray, of: Measure) -> np.ndarray:
+    """`votes` (..., group, option) as shares of each group's voters or `people`, or option."""
+    if of == "votes":
+        return votes
+    axis = -1 if of == "voters" else -2
+    whole = people[:, None] if of == "electorate" else votes.sum(axis=axis, keepdims=True)
+    return votes / np.maximum(whole, 1e-300)
+
+
 def model_for(turnout: Fit) -> ChoiceModel:
     data = turnout.data
     voters = data.population["N"].to_numpy() * turnout.poststratifier().cell_means()
@@ -67,19 +76,14 @@ class ChoiceFit:
         if of not in get_args(Measure):
             raise SpecError(f"of={of!r} is unknown; choose from {', '.join(get_args(Measure))}.")
         groups, votes = self.vote_draws(*by, where=where)
-        whole = {
-            "voters": votes.sum(axis=2, keepdims=True),
-            "electorate": groups["population"].to_numpy()[:, None],
-            "option": votes.sum(axis=1, keepdims=True),
-            "votes": 1.0,
-        }[of]
+        shares = measured(votes, groups["population"].to_numpy(), of)
         count, options = votes.shape[1:]
         table = groups.iloc[np.repeat(np.arange(count), options)].reset_index(drop=True)
         table.insert(len(by), "option", pd.Categorical(self.options * count, self.options))
         return table.assign(
             voters=np.repeat(votes.sum(axis=2).mean(axis=0), options),
             votes=votes.mean(axis=0).ravel(),
-            **summarise((votes / np.maximum(whole, 1e-300)).reshape(len(votes), -1)),
+            **summarise(shares.reshape(len(votes), -1)),
         )
 
     def vote_draws(self, *by: str, where: Where = None) -> tuple[pd.DataFrame, np.ndarray]:

@@ -22,7 +22,9 @@ MOST_LEVELS = 24
 #: A pair of columns with more combinations is local: see `ChoiceModel.local`.
 MOST_PAIR_LEVELS = 60
 #: The size of a local term, as a share of the τ of its column's main effect.
-LOCAL_SHARE = 0.3
+LOCAL_SHARE = 0.5
+#: Along an ordered column, 1 is a random walk and 2 a walk of the slope.
+SMOOTHNESS = 1.5
 
 
 class Scale(NamedTuple):
@@ -42,7 +44,7 @@ REGION = Scale(0.3, 0.7)
 ONE_REGION = Scale(0.01, 0.01)
 CONTEXT = Scale(0.15, 0.5)
 POLL = Scale(0.2, 0.6)
-POLL_BY_GROUP = Scale(0.1, 0.3)
+POLL_BY_GROUP = Scale(0.06, 0.6)
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,14 @@ def categorical(
 
 
 def _basis(data: Dataset, column: str, voters: np.ndarray) -> np.ndarray:
-    """An ordered column follows a random walk."""
+    """The effects of an ordered column change gradually."""
     size = len(data.categories(column))
     if size > MOST_LEVELS and column not in data.ordered:
         return np.eye(size)
     if column in data.ordered and size > 2:
         basis, spread = random_walk_basis(size)
-        basis = (basis * spread)[:, :MOST_LEVELS]
+        spread = spread**SMOOTHNESS
+        basis = (basis * spread / np.sqrt(np.mean(spread**2)))[:, :MOST_LEVELS]
     else:
         basis = zero_sum_basis(size)
     weights = np.bincount(codes(data.population, column), voters, size)

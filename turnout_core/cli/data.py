@@ -23,14 +23,17 @@ def list_command() -> None:
 
 
 @data_app.command("fetch")
-def fetch_command(name: Annotated[str, typer.Argument(help="The dataset's name.")]) -> None:
+def fetch_command(
+    name: Annotated[str, typer.Argument(help="The dataset's name.")],
+    parties: Annotated[bool, typer.Option("--parties", help="Its votes by party too.")] = False,
+) -> None:
     """Download a dataset, check it against its checksums and keep it in the cache."""
 
     def report(done: float, text: str) -> None:
         if done < 1:
             typer.echo(text, err=True)
 
-    data = catalogue.fetch_dataset(name, report)
+    data = (catalogue.fetch_parties if parties else catalogue.fetch_dataset)(name, report)
     typer.echo(f"{data.title} is ready. Try: turnout fit --dataset {name} --model PM")
 
 

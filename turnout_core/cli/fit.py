@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from turnout_core.cli import evidence_options
-from turnout_core.cli.data_options import DataOptions, split_names, takes_data
+from turnout_core.cli.data_options import FLOWS, DataOptions, split_names, takes_data
 from turnout_core.cli.progress import fit_with_progress, with_progress
 from turnout_core.errors import SpecError
 
@@ -52,7 +52,7 @@ def _shown(data: "Dataset", spec: "ModelSpec") -> tuple[str, ...]:
     return tuple(dict.fromkeys([*data.dimensions, *(spec.dimensions or ())]))
 
 
-@takes_data()
+@takes_data(without=FLOWS)
 def fit_command(
     model: Annotated[
         str, _option("The model to fit. AE is the one to act on.", "AE|BP|EI|GG|PM|FS", "--model")
@@ -164,7 +164,7 @@ def fit_command(
     for columns in views:
         data.groups(columns)  # refuse a wrong name before sampling
     # A built-in dataset may have parties that were not asked for.
-    if with_parties := bool(getattr(given, "choice", None) or (data.choices and not given.dataset)):
+    if with_parties := bool(given.choice or (data.choices and not given.dataset)):
         from turnout_core.choice.model import require_choices
 
         require_choices(data)

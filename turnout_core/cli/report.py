@@ -26,7 +26,9 @@ def report_command(
     seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 1,
 ) -> None:
     """Fit models and write a self-contained HTML report."""
+    from turnout_core.analysis.advice import lead_first
     from turnout_core.analysis.leave_out import refit_specs
+    from turnout_core.choice.fitting import fit_choices
     from turnout_core.flows.fitting import fit_flows
     from turnout_core.report.page import report_html
 
@@ -42,7 +44,9 @@ def report_command(
     for spec in refit_specs(fits).values():  # the report finds them in the store
         fit_with_progress(data, spec, seed=1)
     flows = data.elections and with_progress("Flows", fit_flows, data, seed=seed)
-    html = report_html(fits, {run.name: run.colour for run in runs}, flows=flows)
+    lead = next(iter(lead_first(fits)))
+    choices = {lead: with_progress("Parties", fit_choices, fits[lead])} if data.choices else {}
+    html = report_html(fits, {run.name: run.colour for run in runs}, flows=flows, choices=choices)
     try:
         out.write_text(html, encoding="utf-8")
     except OSError as error:

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from turnout_core.analysis import advice, headline
 from turnout_core.analysis.margins import compare_margins
+from turnout_core.analysis.parties import Runs
 from turnout_core.charts.style import run_colours
 from turnout_core.flows.result import Flows
 from turnout_core.report import findings, sections, tables
@@ -21,9 +22,13 @@ _FONT = {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "color
 
 
 def report_html(
-    fits: Fits, colours: Mapping[str, str] | None = None, *, flows: Flows | None = None
+    fits: Fits,
+    colours: Mapping[str, str] | None = None,
+    *,
+    flows: Flows | None = None,
+    choices: Runs | None = None,
 ) -> str:
-    """The report on one or more fits of one dataset, by run name, and on its `flows`."""
+    """The report on one or more fits of one dataset, by run name, with `flows` and `choices`."""
     data, colours = tables.dataset_of(fits), run_colours(fits, colours)
     fits = advice.lead_first(fits)
     environment = jinja2.Environment(
@@ -43,7 +48,7 @@ def report_html(
         findings=findings.findings(fits),
         sections=[
             (section.title, [_block(block) for block in section.blocks])
-            for section in sections.sections(fits, colours, flows)
+            for section in sections.sections(fits, colours, flows, choices)
         ],
         width=sections.WIDTH,
         plotly=get_plotlyjs(),

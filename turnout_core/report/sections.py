@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from turnout_core.analysis import advice, comparison, scorecard, segments
 from turnout_core.analysis.findings import extremes, official_note
 from turnout_core.analysis.margins import compare_margins
+from turnout_core.analysis.parties import Runs
 from turnout_core.analysis.regions import by_shape
 from turnout_core.charts.groups import ranking_chart
 from turnout_core.charts.intervals import intervals
@@ -20,6 +21,7 @@ from turnout_core.inference.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MI
 from turnout_core.maps.tiles import tile_map
 from turnout_core.report import findings, tables
 from turnout_core.report.flows import flow_blocks
+from turnout_core.report.parties import party_blocks
 from turnout_core.report.tables import Columns, Fits, Sheet
 
 #: Figures are as wide as the text of an A4 page, in pixels, and no taller than one.
@@ -40,11 +42,14 @@ class Section:
     blocks: list[Block]
 
 
-def sections(fits: Fits, colours: Colours, flows: Flows | None = None) -> list[Section]:
+def sections(
+    fits: Fits, colours: Colours, flows: Flows | None = None, choices: Runs | None = None
+) -> list[Section]:
     data = tables.dataset_of(fits)
     found = [
         *(_turnout(fits, column, colours) for column in data.dimensions),
         _stayed_home(fits, colours),
+        Section("Parties", party_blocks(choices) if choices else []),
         Section("Flows between two elections", flow_blocks(flows, data) if flows else []),
         _comparison(fits),
         _validation(fits, colours),

@@ -39,10 +39,23 @@ def python_snippet(workspace: Workspace) -> str:
             "    print(name, fit.diagnostics.verdict)",
             "    for column in data.dimensions:",
             "        print(fit.margin(column).to_string(index=False))",
+            *(_parties(workspace, runs) if workspace.data.choices else ()),
             *(_FLOWS if workspace.data.elections else ()),
             "",
         ]
     )
+
+
+def _parties(workspace: Workspace, runs: list[Run]) -> list[str]:
+    names = [run.name for run in runs if run.name in workspace.choices]
+    return [
+        "",
+        f"for name in {names or [run.name for run in runs[:1]]!r}:",
+        "    parties = tc.fit_choices(fits[name])",
+        "    print(name, parties.diagnostics.verdict)",
+        "    for column in data.dimensions:",
+        "        print(parties.shares(column).to_string(index=False))",
+    ]
 
 
 def _loading(workspace: Workspace) -> list[str]:
@@ -77,7 +90,12 @@ def _is_built_in(data: Dataset) -> bool:
 def _defaults(data: Dataset) -> tuple[Any, ...]:
     """What a spec leaves to the dataset, and its fingerprint leaves out."""
     fitted = [margin.fitted for margin in data.margins]
-    return data.dimensions, fitted, data.elections and data.elections.fingerprint
+    return (
+        data.dimensions,
+        fitted,
+        data.choices_fingerprint,
+        data.elections and data.elections.fingerprint,
+    )
 
 
 def _options(run: Run) -> dict[str, Any]:

@@ -8,9 +8,11 @@ import pandas as pd
 import xlsxwriter
 
 from turnout_core.analysis.advice import lead_first
+from turnout_core.analysis.parties import Runs
 from turnout_core.flows.result import Flows
 from turnout_core.report import findings, tables
 from turnout_core.report.flows import flow_sheets
+from turnout_core.report.parties import party_sheets
 from turnout_core.report.tables import Fits, Sheet
 
 #: A pair of dimensions with more groups than this is left out.
@@ -20,16 +22,16 @@ _HEADER_ROW = 3
 _WIDEST = 90
 
 
-def workbook_bytes(fits: Fits, *, flows: Flows | None = None) -> bytes:
+def workbook_bytes(fits: Fits, *, flows: Flows | None = None, choices: Runs | None = None) -> bytes:
     """Numbers keep their full precision; only their display is rounded."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        for sheet in _sheets(lead_first(fits), flows):
+        for sheet in _sheets(lead_first(fits), flows, choices):
             _write(book, sheet)
     return buffer.getvalue()
 
 
-def _sheets(fits: Fits, flows: Flows | None) -> list[Sheet]:
+def _sheets(fits: Fits, flows: Flows | None, choices: Runs | None) -> list[Sheet]:
     data, views = tables.dataset_of(fits), tables.held_out(fits)
     pairs = [
         p for p in combinations(data.dimensions, 2) if len(data.groups(p)[1]) <= MAX_PAIR_GROUPS
@@ -43,6 +45,7 @@ def _sheets(fits: Fits, flows: Flows | None) -> list[Sheet]:
         tables.ranked(fits, tables.segment_columns(data)),
         tables.shares(fits),
         tables.gaps(fits),
+        *(party_sheets(choices) if choices else []),
         *(flow_sheets(flows) if flows else []),
         *([tables.checks(views), tables.scores(views)] if views else []),
         *(make(fits) for make in (tables.convergence, tables.parameters, tables.priors)),

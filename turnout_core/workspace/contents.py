@@ -6,6 +6,7 @@ from importlib import metadata
 from typing import Any
 
 from turnout_core import __version__
+from turnout_core.choice.result import ChoiceFit
 from turnout_core.data.dataset import Dataset
 from turnout_core.flows.result import Flows
 from turnout_core.inference.result import Fit
@@ -23,17 +24,22 @@ MEMBER_MEGABYTES = {MANIFEST: 4, DATASET: 40}
 
 @dataclass(frozen=True, eq=False)
 class Workspace:
-    """`fits` are by run name; a run that was never fitted has none."""
+    """`fits` and `choices` are by run name; a run that was never fitted has none."""
 
     data: Dataset
     runs: tuple[Run, ...]
     fits: Mapping[str, Fit] = field(default_factory=dict)
     recipe: Mapping[str, Any] | None = None
     flows: Flows | None = None
+    choices: Mapping[str, ChoiceFit] = field(default_factory=dict)
 
 
 def fit_member(position: int) -> str:
     return f"fits/{position}.npz"
+
+
+def choices_member(position: int) -> str:
+    return f"choices/{position}.npz"
 
 
 def installed_version(package: str = "turnout-lab") -> str:

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from turnout_core.choice.result import ChoiceFit
+from turnout_core.choice.storage import choices_from_bytes
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
 from turnout_core.flows.storage import flows_from_bytes
@@ -190,7 +192,18 @@ def _read(archive: zipfile.ZipFile) -> Workspace:
     flows = None
     if data.elections and contents.FLOWS in archive.namelist():
         flows = flows_from_bytes(_member(archive, contents.FLOWS), data.elections)
-    return Workspace(data, runs, fits, manifest.recipe, flows)
+    choices = {
+        run.name: _choices(_member(archive, member), fits[run.name])
+        for position, run in enumerate(runs)
+        if run.name in fits and (member := contents.choices_member(position)) in archive.namelist()
+    }
+    return Workspace(data, runs, fits, manifest.recipe, flows, choices)
+
+
+def _choices(blob: bytes, turnout: Fit) -> ChoiceFit:
+    """Under a key made from the bytes, for the reason that `_fit` gives."""
+    key = f"opened{hashlib.sha256(blob + turnout.key.encode()).hexdigest()}"
+    return dataclasses.replace(choices_from_bytes(blob, turnout), key=key)
 
 
 def _without_absent_parts(plain: dict[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 
+from turnout_core.choice.storage import choices_to_bytes
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import DataError
 from turnout_core.flows.storage import flows_to_bytes
@@ -34,6 +35,10 @@ def workspace_bytes(workspace: Workspace) -> bytes:
     for position, run in enumerate(workspace.runs):
         if run.name in workspace.fits:
             members[contents.fit_member(position)] = fit_to_bytes(workspace.fits[run.name])
+        if run.name in workspace.fits and run.name in workspace.choices:
+            members[contents.choices_member(position)] = choices_to_bytes(
+                workspace.choices[run.name]
+            )
     if workspace.flows:
         members[contents.FLOWS] = flows_to_bytes(workspace.flows)
     buffer = io.BytesIO()
@@ -52,6 +57,8 @@ def check_size(workspace: Workspace) -> None:
     for fit in workspace.fits.values():
         arrays = [*fit.posterior.values(), *fit.sample_stats.values(), fit.diagnostics.figures]
         size += sum(array.nbytes for array in arrays) / MEGABYTE
+    for choices in workspace.choices.values():
+        size += sum(array.nbytes for array in choices.posterior.values()) / MEGABYTE
     if flows := workspace.flows:
         size += (flows.draws.nbytes + flows.unit_means.nbytes) / MEGABYTE
     if size > contents.MAX_MEGABYTES - contents.MEMBER_MEGABYTES[contents.MANIFEST]:
@@ -66,5 +73,5 @@ def _dataset_json(data: Dataset) -> bytes:
 
 
 def _dataset_megabytes(data: Dataset) -> float:
-    known = _sizes.get(data.fingerprint)
-    return known or _sizes.put(data.fingerprint, len(_dataset_json(data)) / MEGABYTE)
+    key = data.fingerprint, data.choices_fingerprint
+    return _sizes.get(key) or _sizes.put(key, len(_dataset_json(data)) / MEGABYTE)

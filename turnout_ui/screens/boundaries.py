@@ -1,4 +1,4 @@
-"""The Map page's uploaded boundaries, and the controls that put regions on their shapes."""
+"""A map's uploaded boundaries, and the controls that put regions on their shapes."""
 
 from dataclasses import dataclass, field
 
@@ -8,6 +8,7 @@ import streamlit as st
 from turnout_core.data.dataset import Dataset
 from turnout_core.maps.geojson import MAX_MEGABYTES, Boundaries, read_geojson
 from turnout_core.maps.shapes import Atlas, Placement, place
+from turnout_core.maps.tiles import TileMap, tile_map
 from turnout_ui import page, state, view
 from turnout_ui.text import escape
 
@@ -31,6 +32,30 @@ class OwnMap:
 def current(data: Dataset) -> OwnMap | None:
     own: OwnMap | None = state.desk().boundaries
     return own if own and own.column in data.columns else None
+
+
+def tiles_if_chosen(data: Dataset) -> TileMap | None:
+    """The dataset's tiles, unless it has none or the visitor picks their own boundaries."""
+    if tiles := tile_map(data):
+        about = "Equal tiles keep small city districts visible. Or upload real boundaries."
+        kinds = {"tiles": "Tiles", "own": "Your boundaries"}
+        if view.choice("Shapes", kinds, key="shapes", help=about, buttons=True) == "own":
+            return None
+    return tiles
+
+
+def shapes(data: Dataset, tiles: TileMap | None) -> tuple[str, Atlas, dict[str, str]] | None:
+    """The column to map, the shapes, and each region's shape; or `None`, and what to do."""
+    if tiles:
+        regions = data.categories(tiles.column)
+        unplaced(data, tiles.column, tuple(name for name in regions if name not in tiles.shape_of))
+        return tiles.column, tiles.atlas, dict(tiles.shape_of)
+    if own := current(data):
+        atlas, placed = matching(data, own)
+        return (own.column, atlas, dict(placed.shape_of)) if placed.shape_of else None
+    st.info("Upload the boundaries of this dataset's regions, and match them by name.")
+    uploader(data)
+    return None
 
 
 def uploader(data: Dataset) -> None:

@@ -5,22 +5,28 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from turnout_core.choice.result import ChoiceFit
 from turnout_core.flows.result import Flows
 from turnout_core.inference.fitting import stored_fit
 from turnout_core.inference.result import Fit
 from turnout_core.runs import Run, free_name
 from turnout_core.workspace import Workspace, open_workspace
 from turnout_core.workspace.contents import MAX_MEGABYTES, SUFFIX
-from turnout_ui import page, state
+from turnout_ui import page, parties, state
 from turnout_ui.text import escape
 
 
-def current(finished: Mapping[str, Fit], flows: Flows | None = None) -> Workspace:
+def current(
+    finished: Mapping[str, Fit],
+    flows: Flows | None = None,
+    choices: Mapping[str, ChoiceFit] | None = None,
+) -> Workspace:
     """The current dataset and all its runs. An unticked run keeps its fit if that is at hand."""
     desk = state.desk()
     unticked = {r.name: _at_hand(r) for r in desk.runs if not r.shown and r.suits(desk.data)}
     found = {name: fit for name, fit in unticked.items() if fit is not None}
-    return Workspace(desk.data, desk.runs, found | dict(finished), desk.recipe, flows)
+    fits = found | dict(finished)
+    return Workspace(parties.coloured(), desk.runs, fits, desk.recipe, flows, choices or {})
 
 
 def _at_hand(run: Run) -> Fit | None:
@@ -60,3 +66,4 @@ def adopt(workspace: Workspace) -> None:
     state.use_dataset(data, recipe=workspace.recipe, runs=workspace.runs)
     state.desk().fits = tuple(dataclasses.replace(f, data=data) for f in workspace.fits.values())
     state.desk().flows = workspace.flows
+    state.desk().choices = tuple(workspace.choices.values())
