@@ -25,7 +25,7 @@ from turnout_core.models.priors import Priors
 from turnout_core.models.spec import ModelSpec
 from turnout_core.runs import MODEL_COLOURS, PALETTE, Run, free_name
 from turnout_ui import fits, state
-from turnout_ui.screens.priors import settings
+from turnout_ui.screens.priors import evidence, settings
 from turnout_ui.screens.priors.settings import Translator
 from turnout_ui.text import escape
 
@@ -72,7 +72,7 @@ def set_up(data: Dataset, run: Run) -> Bench:
     selects = spec.model == "FS" and run.name in finished
     response = ResponseScale.of(finished[run.name]) if selects else ResponseScale()
     translator = Translator(spec.priors, PointsScale.of(data), response)
-    priors, errors = dict(spec.priors), {}
+    priors, errors = dict(spec.priors) | evidence.chosen(spec), {}
     for name in settings.FORMS.keys() & set(spec.priors_used()):
         try:
             priors[name] = translator.prior(name, settings.get(name))

@@ -16,7 +16,7 @@ from turnout_core.charts.priors import Row, prior_and_posterior
 from turnout_core.lru import SizedCache
 from turnout_core.models.priors import Priors
 from turnout_ui import page, show, state, view
-from turnout_ui.screens.priors import controls, lessons
+from turnout_ui.screens.priors import controls, evidence, lessons
 from turnout_ui.screens.priors.bench import Bench, prepare_previews, your_posterior
 from turnout_ui.text import escape
 
@@ -62,6 +62,13 @@ def render(bench: Bench) -> None:
     with lesson:
         lessons.show_current(bench, posteriors)
 
+    # Its sliders stand next to the chart that they move.
+    if evidence.cards(bench.data, bench.spec, bench.translator.start):
+        if posteriors:
+            _turnout(bench, posteriors)
+        if biases:
+            _cards(bench, biases, posteriors, poll)
+        return
     if biases:
         _cards(bench, biases, posteriors, poll)
     else:

@@ -1,4 +1,4 @@
-"""Three short lessons. Each sets the runs and the controls, and says what to look for."""
+"""Short lessons. Each sets the runs and the controls, and says what to look for."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from turnout_core.analysis.priors import findings
+from turnout_core.analysis.priors.pattern_lesson import pattern_against_poll
 from turnout_core.analysis.priors.posterior import Posterior
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
+from turnout_core.evidence.gather import patterned
 from turnout_core.models.spec import ModelSpec
+from turnout_core.runs import usual_margins
 from turnout_ui import page, state, view
 from turnout_ui.screens.priors import settings
 from turnout_ui.screens.priors.bench import Bench
@@ -53,24 +56,48 @@ LESSONS = {
         "Cut **Called** to a fifth. More people now answer, so what must ρ do to explain the same "
         "poll?",
     ),
+    "pattern": Lesson(
+        "Other elections against the poll",
+        ("PM", "AE"),
+        "A poll holds few people who admit not voting, and it errs by group. PM knows neither, and "
+        "is too sure. AE starts from what registers showed elsewhere, and lets the poll move that "
+        "as far as a poll deserves. Here both are given the same official results.",
+        pattern_against_poll,
+        "Drag the poll's **Size** to its least: the intervals narrow towards PM's. Then put it "
+        "back, and drag **Strength** down: with neither to lean on, how much is known?",
+    ),
 }
 
 
 def menu(data: Dataset) -> None:
     lessons = st.popover("Lessons", icon=":material/school:", key="lessons", on_change="rerun")
-    obstacle = _obstacle(data)
+    obstacles = {name: _obstacle(data, name) for name in LESSONS}
+    obstacle = next(filter(None, obstacles.values()), "")
     lessons.caption(obstacle or "A lesson ticks the runs it needs and sets the controls.")
     for number, (name, lesson) in enumerate(LESSONS.items(), 1):
         label, pick = f"{number}\\. {lesson.title}", page.action(_pick, name)
-        options: dict[str, Any] = {"disabled": bool(obstacle), "type": "tertiary"}
+        options: dict[str, Any] = {"disabled": bool(obstacles[name]), "type": "tertiary"}
         lessons.button(label, f"lesson-{name}", on_click=pick, **options)
 
 
-def _obstacle(data: Dataset) -> str:
+def _specs(data: Dataset, name: str) -> list[ModelSpec]:
+    """In a lesson, All evidence has no more official results than the paper's models."""
+    specs = [ModelSpec(model) for model in LESSONS[name].models]
+    margins = usual_margins(data, "PM")
+    return [spec.replace(margins=margins) if spec.kind.everything else spec for spec in specs]
+
+
+def _pattern_columns(data: Dataset) -> list[str]:
+    return [one.column for one in patterned(data, ModelSpec("AE").resolve(data)).values()]
+
+
+def _obstacle(data: Dataset, name: str) -> str:
     try:
         ModelSpec("FS").resolve(data)
     except SpecError as error:
         return f"The lessons need FS. {escape(error)}"
+    if name == "pattern" and not _pattern_columns(data):
+        return "The lesson on other elections needs a column of age, sex or education."
     return ""
 
 
@@ -91,7 +118,7 @@ def follow_link() -> None:
 def start(name: str) -> None:
     """Tick the lesson's runs alone, and set the controls."""
     data = state.dataset()
-    runs = [state.add_run(ModelSpec(model)).name for model in LESSONS[name].models]
+    runs = [state.add_run(spec).name for spec in _specs(data, name)]
     state.set_runs(run.replace(shown=run.name in runs) for run in state.runs())
     settings.put_all("flat" if name == "flat" else None)
     if name == "rate":
@@ -99,17 +126,18 @@ def start(name: str) -> None:
         settings.put("selection_intercept", calls)
     official = [margin.by[0] for margin in data.margins if len(margin.by) == 1]
     short = [column for column in official if 2 < len(data.categories(column)) <= 12]
-    view.put("by", next(iter(short + official), None) if name == "poll" else None)
+    columns = {"poll": short + official, "pattern": _pattern_columns(data)}
+    view.put("by", next(iter(columns.get(name, ())), None))
     for key, value in {"lesson": name, "from": runs[-1], "priors": None}.items():
         view.put(key, value)
 
 
 def show_current(bench: Bench, posteriors: Mapping[str, Posterior]) -> None:
     name = (view.get("lesson") or [""])[-1]
-    if name not in LESSONS or _obstacle(bench.data):
+    if name not in LESSONS or _obstacle(bench.data, name):
         return
     lesson = LESSONS[name]
-    runs = [state.find_run(ModelSpec(model)) for model in lesson.models]
+    runs = [state.find_run(spec) for spec in _specs(bench.data, name)]
     with st.container(border=True, key="lesson", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             number = list(LESSONS).index(name) + 1

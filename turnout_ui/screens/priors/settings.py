@@ -20,6 +20,7 @@ from turnout_core.models.priors import (
     Priors,
 )
 from turnout_ui import link, view
+from turnout_ui.screens.priors import evidence
 
 
 class Number(NamedTuple):
@@ -90,6 +91,7 @@ def put(name: str, setting: Setting | None) -> None:
 
 
 def put_all(preset: str | None) -> None:
+    evidence.reset()
     for name in FORMS:
         put(name, Setting(preset) if preset else None)
 
