@@ -9,14 +9,13 @@ data = page.start(
 )
 check = view.choice(
     "Check against",
-    {"turnout": "Held-out turnout", "answers": "The poll's answers"},
+    {"turnout": "Held-out turnout", "answers": "The poll's answers"}
+    | ({"loo": "Respondents left out"} if data.surveys else {}),
     key="check",
     help="Held-out turnout tests the estimates. The poll's answers test the model's fit.",
     default="turnout" if data.margins or data.has_truth else "answers",
     buttons=True,
 )
 if finished := fits.finished():
-    if check == "turnout":
-        validation.held_out(data, finished)
-    else:
-        validation.answers(data, finished)
+    parts = {"turnout": validation.held_out, "answers": validation.answers}
+    parts.get(check, validation.prediction)(data, finished)

@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,10 @@ def inference_data(
     posterior: Mapping[str, np.ndarray],
     sample_stats: Mapping[str, np.ndarray],
     variables: Mapping[str, "Variable"],
+    pointwise: np.ndarray | None = None,
 ) -> Any:
+    """With `pointwise`, the total `all_data` becomes a coordinate of the log likelihood: it is
+    still found by its name, and ArviZ does not have to be told which of the two to use."""
     coords: dict[str, list[str]] = {}
 
     def axis_name(name: str, labels: tuple[str, ...]) -> str:
@@ -62,7 +65,33 @@ def inference_data(
         "sample_stats": stats,
         "log_likelihood": {"all_data": sample_stats["log_likelihood"]},
     }
-    return from_groups(groups, coords=coords, dims=dims)
+    if pointwise is None:
+        return from_groups(groups, coords=coords, dims=dims)
+    groups["log_likelihood"] = {"poll": pointwise}
+    whole = from_groups(groups, coords=coords, dims=dims | {"poll": ["poll respondent"]})
+    whole.log_likelihood.coords["all_data"] = (("chain", "draw"), sample_stats["log_likelihood"])
+    return whole
+
+
+class Loo(NamedTuple):
+    """`elpd` and `pareto_k` are by observation; `parameters` is their effective number."""
+
+    elpd: np.ndarray
+    pareto_k: np.ndarray
+    parameters: float
+    warning: bool
+
+
+def loo(pointwise: np.ndarray, parameter: np.ndarray) -> Loo:
+    """PSIS-LOO of (chain, draw, observation). One `parameter` stands for how well chains mix."""
+    az = arviz()
+    data = from_groups({"posterior": {"x": parameter}, "log_likelihood": {"y": pointwise}})
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", UserWarning)  # it is returned as `warning`
+        found = az.loo(data, pointwise=True)
+    old = az.__version__.startswith("0.")
+    elpd, parameters = (found.loo_i, found.p_loo) if old else (found.elpd_i, found.p)
+    return Loo(elpd.to_numpy(), found.pareto_k.to_numpy(), float(parameters), bool(found.warning))
 
 
 def smooth_weights(log_weights: np.ndarray) -> tuple[np.ndarray, float]:

@@ -21,7 +21,8 @@ _MOST_AT_ONCE = 200_000  # draws × cells
 class Respondents:
     """A poll's respondents in *rows*: those alike in all that the model knows of them, and in `by`.
 
-    `rows` has those columns, and `count` is (row, answer).
+    `rows` has those columns, and `count` is (row, answer). `of_row` places each row of the poll's
+    own table.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Respondents:
         keys = [counts.sets.of_row, *(rows[column].array.codes for column in by)]
         index, first = dense_index(keys, len(rows))
         self.rows, self._set = rows.iloc[first].reset_index(drop=True), counts.sets.of_row[first]
+        self.of_row = index
         self.count = np.zeros((len(first), poll.levels))
         np.add.at(self.count, (index, poll.answer.to_numpy()), poll.table["count"].to_numpy())
 

@@ -88,8 +88,14 @@ class Fit:
 
     @cached_property
     def idata(self) -> Any:
-        """The draws as an ArviZ object: `InferenceData`, or `DataTree` from ArviZ 1."""
-        return compat.inference_data(self.posterior, self.sample_stats, self.variables)
+        """The draws as an ArviZ object: `InferenceData`, or `DataTree` from ArviZ 1.
+
+        Its log likelihood `poll` is by respondent, so `arviz.loo` and `arviz.compare` work on it.
+        """
+        from turnout_core.inference.pointwise import poll_log_likelihood
+
+        pointwise = poll_log_likelihood(self.model, self.posterior)
+        return compat.inference_data(self.posterior, self.sample_stats, self.variables, pointwise)
 
     def __repr__(self) -> str:
         return f"<Fit {self.spec.model} on {self.data.name}: {self.diagnostics.verdict}>"

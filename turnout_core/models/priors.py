@@ -86,7 +86,7 @@ class Priors(Value):
     predictor_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.5)
     context_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.2)
     pair_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal(sigma=0.1)
-    poll_bias_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=0.2)
+    poll_bias_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=0.3)
     guarded_effect_scale: Annotated[Gamma | Fixed, _BY_FAMILY] = Gamma(alpha=4, beta=16)
     patterned_effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = Fixed(value=1.0)
     #: Multiplies the pattern's uncertainty: below 1 it holds more firmly.

@@ -1,11 +1,11 @@
-"""The two halves of the Validation page."""
+"""The parts of the Validation page."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 import streamlit as st
 
-from turnout_core.analysis import leave_out, scorecard
+from turnout_core.analysis import leave_out, loo, scorecard
 from turnout_core.analysis.answers import CLAIMED
 from turnout_core.charts.validation import coverage_chart, crowded, hits_and_misses
 from turnout_core.data.dataset import Dataset
@@ -23,6 +23,15 @@ SCORES = {
     "coverage_90": "90% holds",
     "width_50": "50% width",
     "width_90": "90% width",
+}
+LOO = {
+    "elpd": "Score",
+    "se": "SE",
+    "behind": "Behind the best",
+    "behind_se": "Its SE",
+    "parameters": "Effective parameters",
+    "worst_k": "Worst Pareto k",
+    "unreliable": "Unreliable",
 }
 SHARES = ("mae", "tv", "coverage_50", "coverage_90", "width_50", "width_90")
 SUMMARY = ["q05", "q25", "q50", "q75", "q95"]
@@ -149,6 +158,26 @@ def answers(data: Dataset, fits: Mapping[str, Fit]) -> None:
         caption=MANY if crowded(rows) else MISSES,
         percent=("observed", *SUMMARY),
     )
+
+
+def prediction(data: Dataset, fits: Mapping[str, Fit]) -> None:
+    st.markdown(
+        "How well each run predicts a respondent who is left out of the poll (PSIS-LOO). This "
+        "tests the fit to the **poll**, not turnout: a run that believes a biased poll does well."
+    )
+    with st.spinner("Leaving out each respondent"):
+        table, notes = loo.compare_runs(fits)
+    if not table.empty:
+        st.markdown(escape(loo.verdict(table)))
+        show.table(table.round(2), headings=LOO, percent=())
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(
+                "Score: the expected log predictive density; higher is better. A run is clearly "
+                "worse when it is behind by more than 4, and by twice the standard error (SE)."
+            )
+            show.download(table, name="leave one out")
+    for note in notes:
+        st.warning(escape(note), icon=":material/warning:")
 
 
 def _verdicts(table: pd.DataFrame, known: str, noun: str) -> None:

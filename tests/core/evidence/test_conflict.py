@@ -13,10 +13,11 @@ from turnout_core.evidence.conflict import disagreements
 from turnout_core.evidence.gather import pattern_evidence, poll_bias
 
 CENSUS = people(age="18-24|25-34|35-44|45-54|55-64|65-74|75+")
+AGES = CENSUS.categories("age")
 SPEC = tc.ModelSpec("AE").resolve(CENSUS)
 
 
-def polled(times, seed, labels=CENSUS.categories("age")):
+def polled(times, seed, labels=AGES):
     """2,000 respondents, whose age curve is `times` the pattern's."""
     curve = pattern_evidence(CENSUS, SPEC)["age"].probit
     rng = np.random.default_rng(seed)

@@ -23,9 +23,16 @@ def test_on_estonia_the_biases_lean_on_the_priors_and_fitted_margins_do_not(esto
     rows = table.set_index("quantity")
     assert rows.loc[NAMES["overreporting"], "verdict"] != power.DATA
     assert rows.loc[NAMES["overreporting"], "lever"] == NAMES["overreporting"]
-    assert set(rows[rows.index.str.startswith("Region")]["verdict"]) == {power.DATA}
+    assert set(rows[rows.index.str.startswith("Region")]["verdict"]) == {power.GIVEN}
+    assert "of the 14 groups" in (last := power.verdict(table)[-1]) or "all 14 groups" in last
     plain = power.power_scaling(estonia_fit("PM")).set_index("quantity")
     assert plain.loc[NAMES["overreporting"], "prior"] < rows.loc[NAMES["overreporting"], "prior"]
+
+
+def test_a_total_alone_determines_no_group(small):
+    table = power.power_scaling(tc.fit(small, tc.ModelSpec("EI", margins=["total"])))
+    assert set(table["verdict"]) == {power.UNDETERMINED}
+    assert "comes from the data" not in " ".join(power.verdict(table))
 
 
 def test_a_sweep_changes_only_rho_and_leaves_unconverged_fits_out_of_its_summary():

@@ -117,6 +117,8 @@ def _impossible(fit: Fit, priors: Priors, changed: list[str]) -> str:
         return "the stored fit did not converge"
     if any(isinstance(getattr(p, n), Fixed) for n in changed for p in (priors, fit.spec.priors)):
         return "reweighting cannot reach or leave a fixed value"
+    if "pattern_width" in changed:
+        return "the pattern's strength reaches too far into the tails"
     if "cutpoint_scale" in changed:
         return "the answer thresholds' prior cannot be reweighted"
     if fit.spec.model == "GG" and fit.spec.calibration == "mean":

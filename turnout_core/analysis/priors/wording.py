@@ -19,7 +19,15 @@ NAMES = {
     "concentration": "Trust in official counts (κ)",
     "degrees_of_freedom": "Tail weight of responding (ν)",
     "cutpoint_scale": "Answer thresholds",
+    "predictor_scale": "Size of area predictors' effects (τ)",
+    "context_scale": "Size of context effects (τ)",
+    "pair_scale": "Size of small interactions (τ)",
+    "poll_bias_scale": "The poll's bias by group",
+    "guarded_effect_scale": "Spread between groups with no pattern or results (τ)",
+    "patterned_effect_scale": "Spread between groups with a pattern (τ)",
+    "pattern_width": "The pattern of other elections",
 }
+_THE_PAPERS = list(NAMES)[: list(NAMES).index("predictor_scale")]
 
 
 def percent(rate: float) -> str:
@@ -60,6 +68,11 @@ def in_words(name: str, priors: Priors, points: PointsScale, response: ResponseS
     prior = getattr(priors, name)
     if name == "cutpoint_scale":
         return f"Each within about ±{1.645 * prior:.1f} on the probit scale"
+    if name == "pattern_width":
+        times = "as much as" if prior == 1 else f"{prior:.2g} times as much as"
+        return f"This election may differ from it {times} elections usually do"
+    if name == "poll_bias_scale" and isinstance(prior, Fixed):
+        return f"About {prior.value * points.slope(0):.0f} points, at {points.turnout:.0%} turnout"
     if prior == Correlation():
         return "Flat: any value from −1 to 1 is equally likely"
     forms: dict[str, Callable[[Any], str]] = {
@@ -80,7 +93,8 @@ def in_words(name: str, priors: Priors, points: PointsScale, response: ResponseS
 def describe_priors(fit: Fit) -> pd.DataFrame:
     """A row of plain text for each prior that the fit read.
 
-    The columns are `quantity`, `belief`, `source` ("The paper's", "Flat" or "Own") and `formula`.
+    The columns are `quantity`, `belief`, `source` ("The paper's", "Default", "Flat" or "Own") and
+    `formula`.
     """
     priors, used = fit.spec.priors, fit.spec.priors_used()
     points = PointsScale.of(fit.data)
@@ -88,10 +102,15 @@ def describe_priors(fit: Fit) -> pd.DataFrame:
 
     def source(name: str) -> str:
         same = [p for p in PRESETS if getattr(PRESETS[p], name) == getattr(priors, name)]
-        return {"paper": "The paper's", "flat": "Flat"}[same[0]] if same else "Own"
+        usual = "The paper's" if name in _THE_PAPERS else "Default"
+        return {"paper": usual, "flat": "Flat"}[same[0]] if same else "Own"
+
+    def written(name: str) -> str:
+        prior = getattr(priors, name)
+        return f"Its covariance × {prior:g}²" if name == "pattern_width" else formula(prior)
 
     rows = [
-        (label, in_words(n, priors, points, response), source(n), formula(getattr(priors, n)))
+        (label, in_words(n, priors, points, response), source(n), written(n))
         for n, label in NAMES.items()
         if n in used
     ]
