@@ -3,7 +3,7 @@ export PYTHON
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: app test lint newest requirements
+.PHONY: app test lint docs newest requirements
 
 app: $(VENV)/.app
 	$(BIN)/turnout app
@@ -17,6 +17,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual as a site in site/, with every link checked; then the example notebook is run.
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-execute docs/example.ipynb
+
 # The tests on the newest versions that pyproject.toml allows, in place of the pinned ones.
 newest:
 	rm -rf .venv-newest
@@ -28,11 +33,16 @@ newest:
 requirements: $(VENV)/.dev
 	$(BIN)/uv pip compile $(PIN) -o requirements.txt
 	$(BIN)/uv pip compile $(PIN) --extra dev -c requirements.txt -o requirements-dev.txt
+	$(BIN)/uv pip compile $(PIN) --extra docs -c requirements-dev.txt -o requirements-docs.txt
 
 PIN := pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
 $(VENV)/.app: requirements.txt pyproject.toml
 	sh scripts/install $(VENV) -r requirements.txt -e .
+	touch $@
+
+$(VENV)/.docs: requirements-docs.txt $(VENV)/.app
+	sh scripts/install $(VENV) -r requirements-docs.txt
 	touch $@
 
 $(VENV)/.dev: requirements-dev.txt pyproject.toml

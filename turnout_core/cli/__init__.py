@@ -9,6 +9,7 @@ import typer
 from turnout_core import __version__
 from turnout_core.cli.app import app_command
 from turnout_core.cli.data import data_app
+from turnout_core.cli.example import example_command
 from turnout_core.cli.fit import fit_command
 from turnout_core.cli.flows import flows_command
 from turnout_core.cli.report import report_command
@@ -23,6 +24,7 @@ cli = typer.Typer(
 )
 cli.command("app")(app_command)
 cli.add_typer(data_app, name="data")
+cli.command("example")(example_command)
 cli.command("fit")(fit_command)
 cli.command("flows")(flows_command)
 cli.command("report")(report_command)

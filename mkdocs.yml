@@ -1,0 +1,46 @@
+site_name: Turnout Lab
+use_directory_urls: false  # so that the site also opens from disk
+theme:
+  name: readthedocs
+  highlightjs: false  # it would load from the network
+hooks: [scripts/site_pages.py]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            members_order: source
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - tutorial.md
+  - Using it:
+      - guide.md
+      - inputs.md
+      - trust.md
+      - groups.md
+      - parties.md
+      - flows.md
+      - sharing.md
+      - teaching.md
+      - hosting.md
+  - Methods:
+      - models.md
+      - sensitivity.md
+      - simulation.md
+      - validation.md
+      - performance.md
+  - Programming:
+      - interfaces.md
+      - reference.md
+      - architecture.md
+      - development.md
