@@ -30,7 +30,7 @@ def public() -> list[Any]:
 
 
 def _reference() -> str:
-    heading = "# Reference\n\nThe examples follow `import pandas as pd, turnout_core as tc`."
+    heading = "# Reference\n\nThe examples take these names as imported, and pandas as `pd`."
     return "\n\n".join([heading, *(f"::: {one.__module__}.{one.__name__}" for one in public())])
 
 

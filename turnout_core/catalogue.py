@@ -42,7 +42,15 @@ def default_dataset_name() -> str:
 
 
 def load_dataset(name: str) -> "Dataset":
-    """A built-in dataset. This never uses the network: `fetch_dataset` does."""
+    """A built-in dataset. This never uses the network: `turnout data fetch` does.
+
+    Args:
+        name: One of `turnout data list`, such as `"demo"` or `"estonia-2023"`.
+
+    Example:
+        >>> load_dataset("demo").categories("gender")
+        ('Female', 'Male')
+    """
     if name == DEMO:
         from turnout_core.simulation.demo import make_demo
 

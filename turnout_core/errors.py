@@ -2,7 +2,14 @@
 
 
 class TurnoutError(ValueError):
-    """Bad input or an impossible request. The command line prints it and exits 2."""
+    """Bad input or an impossible request. The command line prints it and exits 2.
+
+    Example:
+        >>> try:
+        ...     ModelSpec("XY")
+        ... except TurnoutError as error:
+        ...     message = str(error)
+    """
 
 
 class DataError(TurnoutError):

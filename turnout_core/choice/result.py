@@ -43,10 +43,19 @@ def model_for(turnout: Fit) -> ChoiceModel:
 
 @dataclass(frozen=True, eq=False)
 class ChoiceFit:
-    """Who voted for whom, given the fit of `turnout`. `key` names it in the store.
+    """Who voted for whom. `fit_choices` makes it.
 
-    `posterior` holds up to a thousand evenly spaced draws of the effects and their scales.
-    `diagnostics` are of all the draws of party choice; those of turnout are its own.
+    Args:
+        turnout: The fit of turnout that it is nested in.
+        model: The terms and the data of party choice.
+        key: Its name in the store.
+        posterior: Up to a thousand evenly spaced draws of the effects and their scales.
+        diagnostics: Of all the draws of party choice; those of turnout are its own.
+
+    Example:
+        >>> parties = fit_choices(fit(load_dataset("demo"), ModelSpec("PM")))
+        >>> print(f"{parties.shares()['mean'].sum():.0%}")
+        100%
     """
 
     turnout: Fit

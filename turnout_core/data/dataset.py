@@ -24,19 +24,35 @@ from turnout_core.errors import DataError, SpecError
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Everything a fit reads. Treat the tables as read-only.
+    """Everything a fit reads. `read_dataset` makes one from files. Treat the tables as read-only.
 
-    `population` has one row a cell: category columns and `N`. A categorical column keeps its
-    category order; any other takes the order of first appearance. Repeated cells are summed and
-    empty ones dropped. `dimensions` are the default model dimensions: unless given, the columns
-    that some poll or fitted margin has (without a poll, all), less those that merely group another.
-    `areas` holds numeric predictors, and `earlier` the turnout of an earlier election.
-    `choices` holds the party polls and the official votes, and `elections` the two results that
-    flows are estimated from.
+    Args:
+        name: A short name.
+        population: A row for each cell: category columns and `N`. A categorical column keeps its
+            category order; any other takes the order of first appearance. Repeated cells are summed
+            and empty ones dropped. A simulated dataset has its true voters in `voters`.
+        surveys: The polls.
+        margins: The official results.
+        dimensions: The default model dimensions. Unless given, the columns that some poll or fitted
+            margin has (without a poll, all), less those that merely group another.
+        title: What pages and reports call it.
+        labels: Headings for columns.
+        ordered: The columns whose categories have a natural order.
+        synthetic: Whether it is invented.
+        true_parameters: A simulated dataset's true `rho`, `overreporting` and the like.
+        credits: Who made the data.
+        notes: What was left out on reading.
+        source: The population's file name, for messages.
+        areas: Numeric predictors.
+        earlier: The turnout of an earlier election.
+        choices: The party polls and the official votes.
+        elections: The two results that flows are estimated from.
 
-    `ordered` names the columns whose categories have a natural order. A simulated dataset has its
-    true voters in a population column `voters`, and its true `rho`, `overreporting` and the like
-    in `true_parameters`. `notes` tell the user what was left out on reading.
+    Example:
+        >>> census = pd.DataFrame({"region": ["North", "South"], "N": [1000, 2000]})
+        >>> total = Margin("total", (), pd.DataFrame({"voters": [1800], "eligible": [3000]}))
+        >>> Dataset("mine", census, margins=(total,)).categories("region")
+        ('North', 'South')
     """
 
     name: str

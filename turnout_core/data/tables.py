@@ -9,14 +9,23 @@ import pandas as pd
 class Survey:
     """A poll, as counts.
 
-    `table` has category columns, `answer` (an index into `answers`, which run from least to most
-    likely to vote) and `count` (respondents, or their summed weights). Answers from `voting_from`
-    up count as voting. `selection`, in the same layout with `answer` optional, holds the
-    respondents that FS treats as a random contact of the population; by default, all of them.
-    `source` is the file name that messages use.
+    It may lack some of the population's columns, or have only a grouping of one. Age bands that are
+    unions of the population's are accepted too: they become a grouping column of it.
 
-    A poll may lack some of the population's columns, or have only a grouping of one. Age bands
-    that are unions of the population's are accepted too: they become a grouping column of it.
+    Args:
+        name: What `ModelSpec.surveys` calls it.
+        table: Category columns, `answer` (an index into `answers`) and `count` (respondents, or
+            their summed weights).
+        answers: From least to most likely to vote.
+        voting_from: Answers from this index up count as voting.
+        selection: The respondents that FS treats as a random contact of the population, laid out
+            as `table` with `answer` optional. By default, all of them.
+        source: The file name that messages use.
+
+    Example:
+        >>> counts = pd.DataFrame({"sex": ["F", "F"], "answer": [0, 1], "count": [20, 80]})
+        >>> Survey("phone", counts).claimed_turnout
+        0.8
     """
 
     name: str
@@ -38,11 +47,19 @@ class Survey:
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """Official results: `table` has the columns of `by`, `voters` and `eligible`.
+    """Official results.
 
-    An empty `by` is the topline. Groups may be missing. `fitted` says whether models use the
-    margin unless told otherwise; the others are held out for validation. A `spare` one is
-    held out of the paper's models alone: All evidence fits it.
+    Args:
+        name: What `ModelSpec.margins` calls it.
+        by: The columns that it is split by; none for the topline. Groups may be missing.
+        table: The columns of `by`, `voters` and `eligible`.
+        fitted: Whether models use it unless told otherwise. The others are held out for validation.
+        source: The file name that messages use.
+        spare: Held out of the paper's models alone: All evidence fits it.
+
+    Example:
+        >>> Margin("total", (), pd.DataFrame({"voters": [700], "eligible": [1000]})).turnout
+        0.7
     """
 
     name: str
@@ -59,9 +76,16 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """Numbers that describe each category of the population's column `by`, usually its regions.
+    """Numbers that describe each category of a column of the population, usually its regions.
 
-    `table` has that column, a row for every category, and a numeric column for each predictor.
+    Args:
+        by: That column.
+        table: A row for every category of it, and a numeric column for each predictor.
+        source: The file name that messages use.
+
+    Example:
+        >>> Areas("region", pd.DataFrame({"region": ["A", "B"], "income": [21, 28]})).predictors
+        ('income',)
     """
 
     by: str

@@ -75,11 +75,21 @@ def fit(
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
 ) -> Fit:
-    """Fit a model, or fetch the same fit from the store. The same seed gives the same draws.
+    """Fit a model, or fetch the same fit from the store. Check its `diagnostics.converged`.
 
-    `engine="pymc"` samples the PyMC statement in place of the compiled kernel. `cache=False`
-    neither reads nor writes the store. `progress` is called as the fit advances, and setting
-    `cancel` from another thread raises `Cancelled`. Check `diagnostics.converged` on the result.
+    Args:
+        data: From `read_dataset` or `load_dataset`.
+        spec: The model and its options.
+        seed: The same seed gives the same draws.
+        engine: `"pymc"` samples the PyMC statement in place of the compiled kernel.
+        sampler: How many chains and draws to take.
+        cache: Whether to read and write the store of fits.
+        progress: Called as the fit advances.
+        cancel: Setting it from another thread raises `Cancelled`.
+
+    Example:
+        >>> fit(load_dataset("demo"), ModelSpec("PM")).diagnostics.converged
+        True
     """
     key = fit_key(data, spec, seed=seed, engine=engine, sampler=sampler)
     spec, stop = spec.resolve(data), cancel or threading.Event()

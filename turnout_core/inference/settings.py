@@ -10,9 +10,18 @@ from turnout_core.values import Value
 
 
 class Sampler(Value):
-    """Each chain takes `draws`, then more until the fit converges or it has `max_draws`.
+    """How hard to sample. The budget counts draws, so a seed gives one answer under any load.
 
-    The budget counts draws and not seconds, so a seed gives the same answer under any load.
+    Args:
+        chains: How many chains run.
+        tune: Each chain's warm-up steps.
+        draws: What each chain takes before convergence is first checked.
+        max_draws: Chains go on until the fit converges or they have this many.
+        target_accept: Nearer 1 gives smaller steps and fewer divergences.
+
+    Example:
+        >>> Sampler(draws=2000).replace(chains=2).draws
+        2000
     """
 
     chains: int = Field(default=4, ge=2, le=16)

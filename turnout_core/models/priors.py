@@ -16,12 +16,33 @@ PRIORS_FILE_VERSION = 1
 
 
 class Normal(Value):
+    """A normal prior.
+
+    Args:
+        mu: The mean.
+        sigma: The standard deviation.
+
+    Example:
+        >>> priors = Priors(overreporting=Normal(mu=0.2, sigma=0.1))
+    """
+
     family: Literal["normal"] = "normal"
     mu: float = 0.0
     sigma: Width = 1.0
 
 
 class StudentT(Value):
+    """A prior with heavier tails than the normal.
+
+    Args:
+        nu: The degrees of freedom.
+        mu: The centre.
+        sigma: The scale.
+
+    Example:
+        >>> priors = Priors(selection_intercept=StudentT(nu=3, mu=-2, sigma=0.5))
+    """
+
     family: Literal["student-t"] = "student-t"
     nu: Width = 3.0
     mu: float = 0.0
@@ -29,7 +50,16 @@ class StudentT(Value):
 
 
 class AsymmetricLaplace(Value):
-    """Falls off at rate b·κ above `mu` and b/κ below; 1/(1 + κ²) of the mass is above."""
+    """Falls off at rate b·κ above its mode and b/κ below.
+
+    Args:
+        mu: The mode.
+        kappa: The skew: 1/(1 + κ²) of the mass is above the mode.
+        b: The rate.
+
+    Example:
+        >>> priors = Priors(overreporting=AsymmetricLaplace(b=30))
+    """
 
     family: Literal["asymmetric-laplace"] = "asymmetric-laplace"
     mu: float = 0.0
@@ -38,7 +68,15 @@ class AsymmetricLaplace(Value):
 
 
 class Correlation(Value):
-    """2·Beta(alpha, beta) − 1, on (−1, 1). Flat when both are 1."""
+    """2·Beta(alpha, beta) − 1, on (−1, 1). Flat when both are 1.
+
+    Args:
+        alpha: Pulls towards 1.
+        beta: Pulls towards −1.
+
+    Example:
+        >>> priors = Priors(rho=Correlation(alpha=12, beta=6))
+    """
 
     family: Literal["correlation"] = "correlation"
     alpha: Width = 1.0
@@ -46,12 +84,29 @@ class Correlation(Value):
 
 
 class HalfNormal(Value):
+    """The size of a normal variable with mean zero.
+
+    Args:
+        sigma: That variable's standard deviation.
+
+    Example:
+        >>> priors = Priors(effect_scale=HalfNormal(sigma=0.5))
+    """
+
     family: Literal["half-normal"] = "half-normal"
     sigma: Width = 1.0
 
 
 class Gamma(Value):
-    """Shape `alpha` and rate `beta`; an exponential when `alpha` is 1."""
+    """A prior on positive numbers, with mean alpha / beta.
+
+    Args:
+        alpha: The shape; 1 gives an exponential.
+        beta: The rate.
+
+    Example:
+        >>> priors = Priors(concentration=Gamma(alpha=2, beta=0.004))
+    """
 
     family: Literal["gamma"] = "gamma"
     alpha: Width = 1.0
@@ -59,7 +114,14 @@ class Gamma(Value):
 
 
 class Fixed(Value):
-    """No uncertainty: the parameter takes this value."""
+    """No uncertainty.
+
+    Args:
+        value: What the parameter is.
+
+    Example:
+        >>> priors = Priors(rho=Fixed(value=0.3))
+    """
 
     family: Literal["fixed"] = "fixed"
     value: float
@@ -70,7 +132,30 @@ _BY_FAMILY = Field(discriminator="family")
 
 
 class Priors(Value):
-    """Every prior of every model. The defaults are the paper's, where it has the part."""
+    """Every prior of every model, on the probit scale. The paper's by default, where it has one.
+
+    Args:
+        intercept: The level of turnout.
+        effect_scale: The typical size of a dimension's effects on turnout.
+        overreporting: How far a poll's answers overstate turnout.
+        selection_intercept: The level of answering polls, in FS.
+        selection_effect_scale: The typical size of a dimension's effects on answering.
+        rho: The correlation between answering and voting, in FS.
+        concentration: How closely beta-binomial results follow the model.
+        degrees_of_freedom: The tails of Student's selection errors.
+        cutpoint_scale: The spread of an answer scale's cutpoints.
+        predictor_scale: The size of the effects of area predictors.
+        context_scale: The size of the effects of a region's make-up.
+        pair_scale: The size of the small interactions.
+        poll_bias_scale: The size of a poll's errors by group.
+        guarded_effect_scale: `effect_scale` where a poll's errors could take the whole effect.
+        patterned_effect_scale: `effect_scale` where the pattern of other elections is the prior.
+        pattern_width: Multiplies the pattern's uncertainty: below 1 it holds more firmly.
+
+    Example:
+        >>> Priors(rho={"family": "fixed", "value": 0.3}).rho.value
+        0.3
+    """
 
     intercept: Normal = Normal()
     effect_scale: Annotated[HalfNormal | Fixed, _BY_FAMILY] = HalfNormal()

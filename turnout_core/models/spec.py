@@ -23,28 +23,38 @@ _BEYOND_THE_PAPER = (
 class ModelSpec(Value):
     """A model and its options. `None` means the dataset's default.
 
-    - `priors`: `"paper"`, `"flat"`, a file, or a `Priors`.
-    - `interactions`: `"all"` or pairs of dimensions; each predictor takes the pairs it has.
-    - `interaction_constraint`: the axes along which an interaction sums to zero. `"last"` is the
-      paper's own form, whose answer depends on the order of the columns.
-    - `random_walk`: ordered dimensions whose main effects follow a random walk.
-    - `surveys`, `margins`: the names of those to fit.
-    - `respondents="selection"` takes answers only from those counted for selection.
-    - `ordinal=False` collapses an answer scale to voting or not.
-    - `calibration`: whether GG shifts the posterior mean, or each draw, onto the margins.
-    - `predictors`: the columns of the dataset's `areas` to use; by default, all.
+    `context`, `small_pairs`, `poll_bias`, `pattern` and `earlier` are on by default in AE alone.
 
-    These are on by default in AE alone:
+    Args:
+        model: `"AE"`, `"BP"`, `"EI"`, `"GG"`, `"PM"` or `"FS"`.
+        priors: `"paper"`, `"flat"`, a file, or a `Priors`.
+        dimensions: The columns that turnout depends on.
+        selection_dimensions: Those that answering depends on, in FS.
+        interactions: `"all"` or pairs of dimensions; each predictor takes the pairs it has.
+        random_walk: Ordered dimensions whose main effects follow a random walk.
+        surveys: The names of the polls to fit.
+        margins: The names of the results to fit.
+        respondents: `"selection"` takes answers only from those counted for selection.
+        ordinal: False collapses an answer scale to voting or not.
+        overreporting: Whether polls may overstate turnout.
+        margin_likelihood: `"beta-binomial"` takes official counts loosely.
+        selection_errors: `"student-t"` makes FS robust, and slower.
+        calibration: Whether GG shifts the posterior `"mean"`, or all `"draws"`, onto the margins.
+        interaction_constraint: The axes along which an interaction sums to zero. `"last"` is the
+            paper's own form, whose answer depends on the order of the columns.
+        predictors: The columns of the dataset's `areas` to use; by default, all.
+        context: Each region's make-up predicts its turnout, apart from its people's own effects.
+        small_pairs: A small interaction for each pair of dimensions.
+        poll_bias: Each poll errs by group.
+        pattern: What other elections showed by age, sex and education: `"world"`, `"off"`, a file
+            or a `Pattern`. The world's does not suit compulsory voting.
+        pattern_columns: Which column is which in the pattern, where labels do not tell.
+        earlier: The names of the dataset's tables of an earlier election.
+        expect_turnout: The mean and sd of the total expected, as fractions.
 
-    - `context`: each region's make-up predicts its turnout, apart from its people's own effects.
-    - `small_pairs`: a small interaction for each pair of dimensions.
-    - `poll_bias`: each poll errs by group.
-    - `pattern`: what other elections showed by age, sex and education: `"world"`, `"off"`, a file
-      or a `Pattern`. The world's does not suit compulsory voting. `pattern_columns` says which
-      column is which, where labels do not.
-    - `earlier`: the names of the dataset's tables of an earlier election.
-
-    `expect_turnout` is the mean and sd of the total expected, as fractions.
+    Example:
+        >>> ModelSpec("FS", priors="flat").replace(interactions="all").model
+        'FS'
     """
 
     model: Literal["AE", "BP", "EI", "GG", "PM", "FS"]
