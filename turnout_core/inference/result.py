@@ -25,11 +25,24 @@ Where = Mapping[str, Collection[str]] | None
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A finished fit. `spec` is resolved, and `key` names the fit in the store.
+    """A finished fit, which `fit` makes. Methods that return draws put the chains end to end.
 
-    `posterior` maps each name of `variables` to an array (chain, draw, ...). `sample_stats` has
-    `diverging`, `energy`, `lp`, `n_steps`, `step_size` and `log_likelihood` (of all the data),
-    each (chain, draw). Methods that return draws put the chains end to end, in that order.
+    Args:
+        data: The dataset.
+        spec: The model, with every default filled in.
+        sampler: The sampling budget.
+        seed: The seed of the draws.
+        engine: `"fast"` or `"pymc"`.
+        key: Its name in the store.
+        posterior: Maps each name of `variables` to an array (chain, draw, ...).
+        sample_stats: `diverging`, `energy`, `lp`, `n_steps`, `step_size` and `log_likelihood` (of
+            all the data), each (chain, draw).
+        diagnostics: The verdict on convergence, and warnings about the data.
+
+    Example:
+        >>> result = fit(load_dataset("demo"), ModelSpec("PM"))
+        >>> len(result.margin("education", where={"gender": ["Female"]}))
+        3
     """
 
     data: Dataset

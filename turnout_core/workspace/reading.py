@@ -129,9 +129,20 @@ class _Dataset(Value):
 
 
 def open_workspace(file: str | os.PathLike[str] | bytes, source: str = "workspace") -> Workspace:
-    """Read a saved workspace from a path, or from bytes that messages call `source`.
+    """Read a saved workspace: its `data`, `runs` and `fits` by run name.
 
-    Nothing is fitted, and nothing enters the fit store. Raises `DataError` if it cannot be read.
+    Nothing is fitted, and nothing enters the fit store.
+
+    Args:
+        file: A path, or the file's bytes.
+        source: What messages call those bytes.
+
+    Raises:
+        DataError: If it cannot be read.
+
+    Example:
+        >>> workspace = open_workspace("workspace.turnout")  # doctest: +SKIP
+        >>> workspace.fits["Full selection (FS)"].margin("education")  # doctest: +SKIP
     """
     most = contents.MAX_MEGABYTES * MEGABYTE
     if not isinstance(file, bytes):
