@@ -29,6 +29,8 @@ def clean_column(values: pd.Series) -> pd.Series:
 
 def key(label: str) -> str:
     """What two spellings of one category share. `01` and `1` stay apart; `1.0` is `1`."""
+    if label.isascii() and label.isalnum():
+        return label.lower()
     text = unicodedata.normalize("NFKC", clean(label)).casefold().translate(_LOOKALIKES)
     return re.sub(r"^(\d+)\.0{1,2}$", r"\1", re.sub(r" ?- ?", "-", text))
 
@@ -64,7 +66,7 @@ def label_is(label: str, meaning: str) -> bool:
 
 
 def starts_as(label: str, meaning: str) -> bool:
-    return name_key(label).split("_")[0] in vocabulary()["starts"][meaning]
+    return f"{name_key(label)}_".startswith(tuple(f"{x}_" for x in vocabulary()["starts"][meaning]))
 
 
 def is_total(label: str) -> bool:

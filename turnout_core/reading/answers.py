@@ -37,14 +37,21 @@ def guess_outcome(table: Table, free: Sequence[str], log: Log) -> str | None:
     plain = [c for c in worded if _asks_plainly(c) or _asks_plainly(texts[c])]
     if not worded and (crowded := words.named(free, "outcome")):
         return crowded[0]  # its own message names the limit
+    if any(c not in by_name and is_yes_no(table, c) for c in plain):
+        # These names suit another question as well, such as the side taken in a referendum.
+        by_name = [c for c in by_name if words.name_key(c) not in ("answer", "outcome", "vote")]
     if len(by_name) == 1 and len(worded) == 1:
         return by_name[0]
     two_way = [c for c in possible if c in worded or is_yes_no(table, c)]
-    straight = [c for c in worded if not is_negated(c) and not words.says(c, "another_question")]
+    straight = [
+        c
+        for c in worded
+        if not is_negated(c) and not words.says(f"{c} {texts[c]}", "another_question")
+    ]
     lone = [c for c in two_way if c in straight or not _says_anything(c, texts[c], table)]
     for level, candidates in (
         ("note", by_name),
-        ("note", plain if plain == straight else []),
+        ("warning" if set(lone) - set(plain) else "note", plain if plain == straight else []),
         ("warning", lone if len(two_way) == 1 else []),
         ("note", [c for c in possible if len(possible) == 1 and c not in two_way]),
     ):
@@ -53,7 +60,7 @@ def guess_outcome(table: Table, free: Sequence[str], log: Log) -> str | None:
             return candidates[0]
     options = f"one of {listing(two_way or possible)}" if possible else "such as 'voting_intent'"
     cause = f"choose the column that says who votes (--outcome), {options}."
-    if negated := [c for c in worded if is_negated(c)]:
+    if negated := [c for c in two_way if is_negated(c)]:
         cause += f' If Yes in {negated[0]!r} means not voting, say so too ("answers" in a recipe).'
     log.add("error", cause)
     return None

@@ -39,7 +39,8 @@ def _areas(part: AreaPart, labels: pd.Series, dimension: matching.Dimension) -> 
     log, column = part.log, str(labels.name)
     match = matching.match_labels(labels, dimension, part.choices, wider=False)
     part.matches[dimension.name] = match
-    absent = [c for c in dimension.categories if c not in match.categories.values()]
+    present = set(match.categories.values())
+    absent = [category for category in dimension.categories if category not in present]
     if not absent and match.unknown:  # a national row, or a file of the whole country
         cause = "left out, as the population has no such area."
         spare = labels[labels.isin(match.unknown)]

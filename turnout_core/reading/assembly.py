@@ -15,6 +15,7 @@ from turnout_core.errors import TurnoutError
 from turnout_core.reading import dimensions, parties, polls, survey
 from turnout_core.reading.areas import read_areas
 from turnout_core.reading.ballots import PartyChoices
+from turnout_core.reading.claims import compare_claims
 from turnout_core.reading.files import Source
 from turnout_core.reading.loading import load_all, tables
 from turnout_core.reading.margin import read_margin, read_party_results
@@ -204,7 +205,7 @@ def _assemble(reading: Reading, elections: Elections | None) -> None:
                 "people. Is the census in thousands?"
             )
             part.log.add("error", cause)
-    _compare_claims(reading)
+    compare_claims(reading)
     choices = parties.party_choices(reading, recipe.parties) if recipe.parties else None
     reading.turnout_parts = parties.turnout_parts(reading)
     if reading.errors:
@@ -232,24 +233,3 @@ def _assemble(reading: Reading, elections: Elections | None) -> None:
     reading.dimensions = data.dimensions
     same = reading.notes == data.notes
     reading.dataset = data if same else dataclasses.replace(data, notes=reading.notes)
-
-
-def _compare_claims(reading: Reading) -> None:
-    """Polls overstate turnout. One far below the results has its answers the wrong way round."""
-    margins = [part.margin for part in reading.margins if part.margin]
-    if not margins:
-        return
-    official = max(margins, key=lambda margin: margin.table["eligible"].sum()).turnout
-    for part, asked in zip(reading.surveys, reading.asked.surveys, strict=True):
-        for poll in (poll for poll in part.surveys if poll.respondents >= 50):
-            claimed, column = poll.claimed_turnout, part.choices.outcome or part.party_column
-            figures = f"{claimed:.1%} say that they vote, and official turnout is {official:.1%}."
-            if claimed < min(official - 0.15, 0.4):
-                plain = asked.outcome or part.party_column or words.named([column or ""], "outcome")
-                cause = f"{figures} Is this the right column (--outcome), and does Yes mean voting?"
-                part.log.add("warning" if plain else "error", cause, column)
-                if not plain:
-                    part.settle(outcome=None)
-            elif claimed > official + 0.4:
-                cause = f"{figures} Are the results all the voters, and is the census right?"
-                part.log.add("warning", cause, column)

@@ -28,7 +28,7 @@ def statistic_rows(
                 )
             else:
                 cause = (
-                    "its figures are small fractions, so it is not a count of people. Leave it out "
+                    "this looks like a statistic, which is not a count of people. Leave it out "
                     'with a row filter, or keep it by matching it to itself ("recode" in a recipe).'
                 )
                 log.values("error", cause, values[values == label])
@@ -62,14 +62,16 @@ def possible_totals(
     labels = rows[column]
     sizes = people.groupby(labels, sort=False).sum()
     suspect = [label for label in sizes.index if words.key(label) not in polled]
+    strange = [label for label in suspect if words.key(label) not in named]
     if not suspect:
         return []
     found = totals.sums_of_others(labels, people, 0.001, rows.drop(columns=column))
     if ages := bands.of(sizes.index):
         found += [x for x in sizes.index if x not in ages and sizes[x] > 0.15 * sizes.sum()]
     else:
-        found += hidden_subtotals(labels, cells_beside(rows, column), people.fillna(0), suspect)
-    strange = [label for label in suspect if words.key(label) not in named]
+        found += hidden_subtotals(
+            labels, cells_beside(rows, column), people.fillna(0), suspect, strange
+        )
     rest = sizes.drop(strange)
     if 0 < len(strange) < len(rest) and totals.agree(sizes[strange].sum(), rest.sum(), 0.0005):
         found += strange
@@ -107,7 +109,19 @@ def same_people_again(
             part.settle(
                 columns={c: name for c, name in part.choices.columns.items() if c != column}
             )
+        elif table is not None and table.shape[1] <= 6 and not repeats.are_people(column, table):
+            part.unconfirmed.append(column)
     return found
+
+
+def refuse_copies(part: PopulationPart, rows: pd.DataFrame, people: pd.Series) -> None:
+    """Whole rows that stand twice, as when a table is pasted under itself."""
+    copies = rows.duplicated() & (people > 100)
+    if copies.any() and not part.choices.add_over and people.nunique() > len(people) / 4:
+        cause = f"the same as an earlier row, so {people[copies].sum():,.0f} people count twice."
+        if copies.mean() > 0.1:
+            cause += ' Remove them, or name any column to have them added ("add_over" in a recipe).'
+        part.log.add("error" if copies.mean() > 0.1 else "warning", cause, rows=copies.sum())
 
 
 def _total_code(table: pd.DataFrame) -> str | None:

@@ -9,8 +9,10 @@ LIMITS = {
     "rows": 2_000_000,
     "columns": 5_000,
     "values": 50_000_000,
-    "population cells": 250_000,
-    "categories": 5_000,
+    "population cells": 500_000,
+    "categories": 20_000,
+    # Unless the column is chosen, or results cover it: so many labels are more often identifiers.
+    "guessed categories": 5_000,
     "waves": 50,
     "answers": 50,
     "parties": 300,

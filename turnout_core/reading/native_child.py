@@ -193,7 +193,7 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (request["seconds"],) * 2)
-        resource.setrlimit(resource.RLIMIT_DATA, (2 * request["bytes"],) * 2)
+        resource.setrlimit(resource.RLIMIT_DATA, (request["bytes"] + 1024 * MEGABYTE,) * 2)
     parse = {"Excel": _excel, "Parquet": _parquet}.get(request["kind"], _statistics)
     try:
         answer = parse(sys.stdin.buffer.read(), request)

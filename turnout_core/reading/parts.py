@@ -53,13 +53,15 @@ class Part(Generic[Choices]):
 class PopulationPart(Part[PopulationChoices]):
     """`pieces` is `cells` under the file's own labels, before any were merged.
 
-    `suspects` are the (dimension, label) pairs that may be totals.
+    `suspects` are the (dimension, label) pairs that may be totals. `unconfirmed` are the columns
+    whose labels are taken for different people, with nothing to vouch for that.
     """
 
     dimensions: dict[str, Dimension] = field(default_factory=dict)
     cells: pd.DataFrame | None = None
     pieces: pd.DataFrame | None = None
     ordered: list[str] = field(default_factory=list)
+    unconfirmed: list[str] = field(default_factory=list)
     suspects: list[tuple[str, str]] = field(default_factory=list)
 
 

@@ -68,6 +68,7 @@ def read_population(
         doubtful = [c for c in [*coded, *unconfirmed] if c not in vouched]
         again = double_counts.same_people_again(part, rows[keep], people[keep], columns, doubtful)
         keep[again.index[again]] = False
+        double_counts.refuse_copies(part, rows[keep], people[keep])
     for name, column in columns.items():
         labels = rows.loc[keep, list(columns.values())]
         sums = double_counts.possible_totals(labels, column, people[keep], in_polls, elsewhere)
@@ -134,6 +135,15 @@ def _judge_sums(part: PopulationPart, name: str, values: pd.Series, found: list[
         part.log.values("error", cause, values[blank])
         match.unknown.append("")
         del match.categories[""]
+    for label in values.unique():
+        within = words.starts_as(label, "of_which") and len(words.tokens(label)) > 1
+        if within and words.key(label) not in chosen and label not in found:
+            part.suspects.append((name, label))
+            cause = (
+                "these people may be counted in another category too. Leave it out, or keep it by "
+                'matching it to itself ("recode" in a recipe).'
+            )
+            part.log.values("error", cause, values[values == label])
     for label in found:
         if label and words.key(label) not in chosen:
             part.suspects.append((name, label))
@@ -168,8 +178,9 @@ def _finish(part: PopulationPart, pieces: pd.DataFrame, order: Mapping[str, Sequ
     for name, match in part.matches.items():
         cells[name] = pieces[name].map(match.categories)
         categories = _in_order(part, name, cells.loc[cells["N"] > 0, name].unique().tolist(), order)
+        kept = set(categories)
         aliases = {
-            words.key(label): category if category in categories else None
+            words.key(label): category if category in kept else None
             for label, category in match.categories.items()
             if label and not (category is None and words.is_total(label))
         }

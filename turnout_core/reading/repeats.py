@@ -72,7 +72,7 @@ def by_label(values: pd.Series, groups: pd.Series, amounts: pd.Series) -> pd.Dat
 
 
 def statistics(values: pd.Series, amounts: pd.Series) -> list[str]:
-    """The labels whose figures are small and fractional, where the others' are whole counts."""
+    """The labels whose figures look like means or percentages, where the others' are counts."""
     grouped = pd.DataFrame({"broken": amounts % 1 > 0, "size": amounts}).groupby(values, sort=False)
     broken, largest = grouped["broken"].mean(), grouped["size"].max()
     small = largest <= min(200, largest.max() / 5)
@@ -82,6 +82,10 @@ def statistics(values: pd.Series, amounts: pd.Series) -> list[str]:
     few = mostly.mean() <= 0.5
     named = np.array(worded)
     odd = (small & named) | (alone & (named | (small & few)))
+    # Rounded ages and percentages hardly vary, where counts of people do.
+    least = grouped["size"].min()
+    steady = (least >= 15) & (least < largest) & (largest <= np.minimum(100, 1.4 * least))
+    odd |= steady & (grouped.size() >= 4) & (largest.drop(largest.index[steady]).median() > 2000)
     return list(broken.index[odd]) if not odd.all() else []
 
 
@@ -100,7 +104,8 @@ def refuse_unlike_results(
 
 
 def _other_measures(values: pd.Series, voters: pd.Series) -> str | None:
-    if odd := statistics(values, voters):
+    contestants = words.says(str(values.name), "contestant") and not (voters % 1).any()
+    if not contestants and (odd := statistics(values, voters)):
         return f"the figures of {listing(odd)} are not counts, yet would be added to the voters."
     # Totals with parts have been left out by now.
     labels = [label for label in values.unique()[:200].tolist() if not words.is_total(label)]

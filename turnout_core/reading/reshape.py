@@ -38,7 +38,7 @@ def to_long(part: PopulationPart, table: Table, others: Sequence[Table]) -> tupl
 
 def _guess(part: PopulationPart, table: Table, others: Sequence[Table]) -> None:
     dimensions = [name for name, role in part.choices.columns.items() if role]
-    by_name = words.named(table.columns, "count")
+    by_name = words.named(table.numeric, "count") or words.named(table.columns, "count")
     elsewhere = [name for other in others for name in other.columns if name not in other.numeric]
     figures = [
         name

@@ -87,11 +87,9 @@ def _by_voters(
 ) -> Roles:
     log = part.log
     if voters not in tallies.counts:
-        return (
-            {"rate": voters}
-            if _is_turnout(tallies, voters)
-            else _voters(voters, eligible, non_voters)
-        )
+        if voters in tallies.rates:
+            return {"rate": voters} if words.tokens(voters) == ["voted"] else {}
+        return _voters(voters, eligible, non_voters)
     if words.name_key(voters) == "yes" and (cast := yes_and_no(part, tallies, voters)):
         own = eligible if eligible not in cast and tallies.total(eligible or "") else None
         if own and tallies.is_sum(own, cast):
@@ -116,10 +114,6 @@ def _by_voters(
 
 def _voters(voters: str, eligible: str | None, non_voters: str | None = None) -> Roles:
     return {"voters": voters, "eligible": eligible, "non_voters": None if eligible else non_voters}
-
-
-def _is_turnout(tallies: Tallies, column: str) -> bool:
-    return column in tallies.rates and words.tokens(column) == ["voted"]
 
 
 def _warn_of_a_winner(tallies: Tallies, voters: str, log: Log) -> None:
@@ -158,13 +152,11 @@ def _by_other_names(tallies: Tallies, rate: str | None, eligible: str | None, lo
     contested = any(words.says(c, "contestant") for c in tallies.labels)
     if contested or words.label_is(only.strip("%() "), "yes") or words.says(only, "ballots"):
         return {}
-    for top in tallies.counts:
-        for bottom in tallies.counts:
-            if (
-                tallies.gives(only, top, bottom, 0.006)
-                and tallies.total(bottom) < 0.8 * tallies.census
-            ):
-                return {}  # a share of the votes
+    # Beside other counts, it must be one of them over the electorate, and not a share of the votes.
+    tops = [c for c in tallies.counts if c != eligible and c not in tallies.meaning("eligible")]
+    bottoms = [None, *(c for c in tallies.counts if tallies.total(c) >= 0.8 * tallies.census)]
+    if tops and not any(tallies.gives(only, t, b, SLACK) for t in tops for b in bottoms):
+        return {}
     log.add("note" if only == rate else "warning", "taken as the turnout rate.", only)
     return {"rate": only, "eligible": eligible}
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from turnout_core.data import bands, words
 from turnout_core.data.checks import RESERVED_COLUMNS
-from turnout_core.reading import limits, numbers
+from turnout_core.reading import numbers
 from turnout_core.reading.columns import share_codes
+from turnout_core.reading.limits import LIMITS
 from turnout_core.reading.matching import IDENTIFIERS
 from turnout_core.reading.parts import PopulationPart
 from turnout_core.reading.reshape import is_uncertainty
@@ -38,8 +39,7 @@ def dimension_columns(
         if _holds_ids(column, values):
             part.log.add("error" if asked else "warning", IDENTIFIERS, column, rows=len(values))
             continue
-        if (size := values.nunique()) > (most := limits.LIMITS["categories"]):
-            cause = f"it has {size:,} categories and the limit is {most:,}."
+        if cause := _too_many(values, asked, others):
             part.log.add("error" if shared else "warning", cause, column)
             continue
         if words.find(name, found) and column in chosen:
@@ -50,6 +50,22 @@ def dimension_columns(
     names = {column: name for name, column in found.items()}
     part.settle(columns={c: names.get(c) for c in table.columns if c != count})
     return found
+
+
+def _too_many(values: pd.Series, asked: bool, others: Sequence[Table]) -> str | None:
+    size, most, guessed = values.nunique(), LIMITS["categories"], LIMITS["guessed categories"]
+    if size > most:
+        return f"it has {size:,} categories and the limit is {most:,}."
+    if size <= guessed or asked:
+        return None
+    labels = values.drop_duplicates()
+    for other in others:
+        if any(labels.isin(column).mean() > 0.25 for _, column in other.rows.items()):
+            return None
+    return (
+        f"it has {size:,} categories and the limit is {guessed:,} for a column that the other "
+        f"files hardly cover. Choose it (--dimensions) to have up to {most:,}."
+    )
 
 
 def _is_dimension(name: str, values: pd.Series, table: Table, others: Sequence[Table]) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from turnout_core.data import words
 from turnout_core.reading.parts import SurveyPart
+from turnout_core.reading.recipe import SurveyChoices
 from turnout_core.reading.table import Table
 
 _ADVICE = 'Choose the column of counts, or "" for one respondent a row ("count" in a recipe).'
@@ -32,9 +33,11 @@ def settle_count(part: SurveyPart, table: Table, free: Sequence[str]) -> None:
     named = words.named(figures, "respondents") or [c for c in figures if _names_count(c)]
     if named:
         plain = not words.name_key(named[0]).startswith("freq") and not ids and len(free) <= 6
-        if tabulated or plain:
+        if tabulated or (plain and not _ignores_answers(table, named[0], said, choices)):
             part.settle(count=named[0])
-            log.add("note", "taken as the number of respondents in each row.", named[0])
+            cause = "taken as the number of respondents in each row"
+            doubt = "" if tabulated else ", though some rows have the same answers"
+            log.add("warning" if doubt else "note", f"{cause}{doubt}.", named[0])
         else:
             cause = "this may count respondents, but the rows look like one respondent each."
             log.add("error", f"{cause} {_ADVICE}", named[0])
@@ -58,7 +61,19 @@ def _names_count(column: str) -> bool:
 
 
 def _numbers_rows(values: pd.Series) -> bool:
-    return values.tolist() in ([str(i + start) for i in range(len(values))] for start in (0, 1))
+    if (first := values.iloc[0]) not in ("0", "1") or not values.is_unique:
+        return False
+    return values.tolist() == [str(i + int(first)) for i in range(len(values))]
+
+
+def _ignores_answers(table: Table, column: str, said: str | None, choices: SurveyChoices) -> bool:
+    """In a table of counts, the commonest answer has the largest counts too."""
+    if said is None or len(table.rows) < 50:
+        return False
+    counts = table.figures(column, choices)
+    usual = table.rows[said] == table.rows[said].mode().iloc[0]
+    even = counts[usual].mean() < 1.15 * counts[~usual].mean()
+    return bool(even and usual.mean() > 0.65 and counts.mean() > 1.8)
 
 
 def _is_crossed(cells: pd.DataFrame, said: str | None) -> bool:

@@ -16,9 +16,16 @@ _MOST_CELLS = 64
 
 
 def hidden_subtotals(
-    labels: pd.Series, cells: pd.Series, amounts: pd.Series, suspect: Collection[str]
+    labels: pd.Series,
+    cells: pd.Series,
+    amounts: pd.Series,
+    suspect: Collection[str],
+    strange: Collection[str],
 ) -> list[str]:
-    """Those of the `suspect` labels that are sums of others. `cells` numbers each row's cell."""
+    """Those of the `suspect` labels that are sums of others. `cells` numbers each row's cell.
+
+    For `strange` labels, which no other file has, the parts are also sought among scattered rows.
+    """
     table = amounts.groupby([labels, cells % _MOST_CELLS], sort=False).sum().unstack(fill_value=0)
     table = table.loc[labels.unique(), table.sum() > 0]
     table = table[table.sum(axis=1) > 0]
@@ -31,13 +38,16 @@ def hidden_subtotals(
     def holds(i: int, parts: np.ndarray, tries: float) -> bool:
         gap = people[i] - people[parts].sum(axis=0)
         miss, own = np.abs(gap).sum(), np.abs(people[i] - sizes[i] * profile).sum()
-        chance = tries * max(2 * abs(gap.sum()), step) / np.median(sizes)
+        chance = tries * max(2 * abs(gap.sum()), step) / typical
         if own > 5 * step * len(profile):
             chance *= min(1, max(miss, step) / own) ** min(len(profile) - 1, 6)
         return len(parts) > 1 and i not in parts and miss <= 0.01 * sizes[i] and chance < CHANCE
 
+    suspect, strange, typical = set(suspect), set(strange), np.median(sizes)
     wanted = [i for i, label in enumerate(table.index) if label in suspect]
-    largest = set(sorted(wanted, key=lambda i: -sizes[i])[:20])
+    largest = set(
+        sorted((i for i in wanted if table.index[i] in strange), key=lambda i: -sizes[i])[:20]
+    )
     return [
         table.index[i]
         for i in wanted

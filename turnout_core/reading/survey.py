@@ -137,7 +137,8 @@ def _add_dimension(
 ) -> None:
     """Add a column to `people`. One that no model needs is kept only if every row matches."""
     log, column = part.log, str(values.name)
-    if needed and matching.looks_like_ids(values) and not dimension.age_bands and len(values) > 500:
+    strange = needed and matching.looks_like_ids(values) and not dimension.age_bands
+    if strange and values.head(500).map(words.key).isin(list(dimension.lookup)).mean() < 0.5:
         log.add("error", matching.IDENTIFIERS, column, rows=len(values))
         return
     match = matching.match_labels(values, dimension, part.choices)

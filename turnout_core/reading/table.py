@@ -11,7 +11,7 @@ from turnout_core.data import words
 from turnout_core.data.checks import listing
 from turnout_core.reading import numbers
 from turnout_core.reading.files import Source
-from turnout_core.reading.limits import Refusal
+from turnout_core.reading.limits import LIMITS, Refusal
 from turnout_core.reading.recipe import Filter, TableChoices
 from turnout_core.reading.report import Finding, Log
 
@@ -52,7 +52,7 @@ class Table:
         return {
             name: set(map(words.key, values.tolist())) - {""}
             for name, values in distinct.items()
-            if len(values) <= (200 if name in self.numeric else 5000)
+            if len(values) <= (200 if name in self.numeric else LIMITS["categories"])
         }
 
     @cached_property

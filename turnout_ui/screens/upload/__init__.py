@@ -12,6 +12,7 @@ from turnout_ui.screens.upload import (
     areas,
     common,
     files,
+    flows,
     parties,
     population,
     report,
@@ -26,7 +27,11 @@ from turnout_ui.text import escape
 def render() -> None:
     draft = current_draft()
     files.uploaders(draft)
-    if (reading := draft.reading()) is None:
+    reading = draft.reading()
+    if reading is None and {"before", "after"} <= set(draft.flows):
+        flows.alone(draft)
+        return
+    if reading is None:
         st.info(
             "Start with the population table. Add a poll, official results or both, as they came: "
             "CSV, Excel, Parquet, SPSS or Stata. Other visitors never see your files.",

@@ -126,7 +126,8 @@ class Draft:
         choices: dict[str, Any] = {kind: [s.choices for s in self.filled(kind)] for kind in KINDS}
         for kind in SINGLE:
             choices[kind], sources[kind] = (next(iter(x[kind]), None) for x in (choices, sources))
-        files = Files(**sources | self.flows, selection=self.selection)
+        sources |= self.flows
+        files = Files(**sources, selection=self.selection)
         flows = flow_files(self.shared, files, lambda source: source.name)
         recipe = self.shared.replace(**choices, flows=flows)
         if self._read is None or self._read[0] != files or self._read[1].asked != recipe:

@@ -16,6 +16,7 @@ from turnout_ui.screens.upload.form import LEAVE_OUT, Form, grid
 from turnout_ui.text import escape
 
 _PAGE = 30
+_MANY = 1000
 
 
 def recode(form: Form, dimension: str, changes: Mapping[str, str | None]) -> None:
@@ -36,16 +37,17 @@ def label_boxes(
     **more: Any,
 ) -> None:
     """A select box for each of `labels`, showing what it counts as."""
-    if (size := len(labels)) > _PAGE:
+    step = _PAGE if len(options) <= _MANY else 3  # every box carries all the options
+    if (size := len(labels)) > step:
         start = st.selectbox(
             "Labels on show",
-            range(0, size, _PAGE),
-            format_func=lambda i: f"{i + 1} to {min(i + _PAGE, size)} of {size:,}",
+            range(0, size, step),
+            format_func=lambda i: f"{i + 1} to {min(i + step, size)} of {size:,}",
             key=form.key(f"page:{name}"),
             help="There are too many labels to show at once.",
             width=240,
         )
-        labels = labels[start : start + _PAGE]
+        labels = labels[start : start + step]
     shown = {LEAVE_OUT: LEAVE_OUT, **options}
 
     def picked(label: str, option: str | None) -> None:

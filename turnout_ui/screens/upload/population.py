@@ -129,7 +129,7 @@ def _dimensions(form: Form) -> None:
 def _suspects(form: Form) -> None:
     for place, (name, label) in enumerate(form.part.suspects[:10]):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Is **{escape(label)}** a total of other categories?", width="content")
+            st.markdown(f"Is **{escape(label)}** counted in other categories too?", width="content")
             for title, category in (("Yes, leave it out", None), ("No, keep it", label)):
                 settle = page.action(matching.recode, form, name, {label: category})
                 st.button(
