@@ -7,6 +7,7 @@ import typer
 
 from turnout_core import catalogue
 from turnout_core.cli.data_options import DataOptions, takes_data
+from turnout_core.cli.example import write_new
 from turnout_core.errors import DataError
 
 data_app = typer.Typer(help="List and fetch datasets, or check your own.", no_args_is_help=True)
@@ -78,13 +79,4 @@ def templates_command(
     """Write an example of each kind of file to start from."""
     from turnout_core.reading.templates import templates
 
-    files = {folder / name: content for name, content in templates().items()}
-    if taken := [path for path in files if path.exists()]:
-        raise DataError(f"{taken[0]} exists already; name another folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, content in files.items():
-            path.write_bytes(content)
-            typer.echo(path)
-    except OSError as error:
-        raise DataError(f"{folder} cannot be written to ({error.strerror}).") from None
+    write_new(folder, templates())
