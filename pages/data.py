@@ -5,7 +5,7 @@ import streamlit as st
 from turnout_core.analysis import polls
 from turnout_core.charts.intervals import intervals
 from turnout_core.charts.polls import make_up_bars, poll_colours
-from turnout_ui import datasets, headline, page, show, view
+from turnout_ui import datasets, headline, many, page, show, view
 
 PARTS = {"datasets": "Datasets", "own": "Bring your own"}
 
@@ -33,8 +33,11 @@ else:
         by = view.column("Compare by", data, key="by", help=about, without=others, width=240)
         st.subheader("Who answered, against the census", anchor=False)
         table = polls.make_up(data, by)
+        polled = table[table["source"] != table["source"].iloc[0]]
+        kept = many.narrow(polled, ["category"], value="ratio", ends="share against the census")
+        shown = kept.table["category"]
         show.chart(
-            make_up_bars(table),
+            make_up_bars(table[table["category"].isin(shown)]),
             table,
             name=f"poll make-up by {by}",
             caption="A group with a shorter bar than the census's is scarce in the poll.",
@@ -45,7 +48,7 @@ else:
         table = polls.claimed_turnout(data, by)
         unknown = "" if "official" in table else " There are no official results by this column."
         show.chart(
-            intervals(table, [by], poll_colours(table["run"])),
+            intervals(table[table[by].isin(shown)], [by], poll_colours(table["run"])),
             table.rename(columns={"run": "poll"} if by != "poll" else {}),
             name=f"claimed turnout by {by}",
             caption=f"Dot: the share who say they vote. Bar and line: 50% and 90% intervals, for "

@@ -6,9 +6,7 @@ from turnout_core.analysis import advice, findings
 from turnout_core.analysis.margins import compare_margins, margin_with_draws
 from turnout_core.charts.heatmaps import heatmaps
 from turnout_core.charts.intervals import densities, intervals
-from turnout_ui import datasets, fits, headline, page, show, state, view
-
-MAX_ROWS = 600
+from turnout_ui import datasets, fits, headline, many, page, show, state, view
 
 data = page.start("Who voted?", "Turnout by group, from the census, a poll and official results.")
 with st.container():
@@ -38,22 +36,24 @@ with top:
 if finished:
     table = compare_margins(finished, by, where)
     name = f"turnout by {' and '.join(by)}"
-    groups = len(table) // len(finished)
     lead = f"**{show.escape(view.describe(data, where))}.** " if where else ""
     headline.advise(finished, findings.extremes(advice.lead_rows(table, finished), by), lead=lead)
-    if groups > (20 * MAX_ROWS if chart == "heat" else MAX_ROWS):
-        st.info(f"{groups:,} groups are too many for this chart. Filter them, or use the table.")
-        show.table(table)
-        show.download(table, name=name)
+    if chart == "heat":
+        longer = max(by, key=lambda column: table[column].nunique())
+        shown = many.narrow(compare_margins(finished, [longer], where), [longer])
     else:
-        if chart == "heat":
-            figure = heatmaps(table, *by)
-            caption = "Best estimates. Point at a cell for its interval and its size."
-        elif chart == "densities":
-            draws = {run: margin_with_draws(fit, by, where)[1] for run, fit in finished.items()}
-            figure = densities(table, by, draws, state.colours())
-            caption = "The higher the curve, the likelier that turnout. Dot: best estimate."
-        else:
-            figure, caption = intervals(table, by, state.colours()), show.INTERVALS
-        note = show.escape(findings.official_note(finished, by, where))
-        show.chart(figure, table, name=name, caption=f"{caption} {note}")
+        shown = many.narrow(table, by)
+    if chart == "heat":
+        figure = heatmaps(table[table[longer].isin(shown.table[longer])], *by)
+        caption = "Best estimates. Point at a cell for its interval and its size."
+    elif chart == "densities":
+        draws = {
+            run: margin_with_draws(fit, by, where)[1][:, shown.kept]
+            for run, fit in finished.items()
+        }
+        figure = densities(shown.table, by, draws, state.colours())
+        caption = "The higher the curve, the likelier that turnout. Dot: best estimate."
+    else:
+        figure, caption = intervals(shown.table, by, state.colours()), show.INTERVALS
+    note = show.escape(findings.official_note(finished, by, where))
+    show.chart(figure, table, name=name, caption=f"{caption} {note}")

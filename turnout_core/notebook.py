@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from turnout_core.analysis.margins import compare_margins, margin_with_draws
+from turnout_core.analysis.margins import compare_margins, margin_table
 from turnout_core.analysis.shortlist import MANY, shortlist
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
@@ -62,7 +62,7 @@ def fit_html(fit: Fit) -> str:
     data, rows = fit.data, []
     listed = [d for d in data.dimensions if len(data.categories(d)) <= _MOST_LISTED]
     for by in [[], *([dimension] for dimension in listed)]:
-        for number, row in enumerate(margin_with_draws(fit, by)[0].to_dict("records")):
+        for number, row in enumerate(margin_table(fit, by).to_dict("records")):
             group = (data.label(by[0]) * (number == 0), row[by[0]]) if by else ("Everyone", "")
             rows.append((*group, f"{row['mean']:.1%}", f"{row['q05']:.1%} to {row['q95']:.1%}"))
     table = pd.DataFrame(rows, columns=["Column", "Group", "Turnout", "90% interval"])

@@ -15,6 +15,7 @@ from turnout_core.data.dataset import Dataset
 from turnout_ui import link, page, state
 from turnout_ui.text import escape
 
+MAX_TEXT = 500
 Options = Mapping[str, str] | Sequence[str]
 
 
@@ -83,6 +84,12 @@ def choices(
 def toggle(label: str, *, key: str, help: str, default: bool = False, **more: Any) -> bool:
     value = {"True": True, "False": False}.get((get(key) or [""])[-1], default)
     st.toggle(label, help=help, **more, **_bound(key, value, default))
+    return value
+
+
+def text(label: str, *, key: str, help: str, **more: Any) -> str:
+    value = (get(key) or [""])[-1][:MAX_TEXT]
+    st.text_input(label, help=help, **more, **_bound(key, value, ""))
     return value
 
 

@@ -1,5 +1,6 @@
 """The package as a stranger meets it: its version, its installer, and its looks in a notebook."""
 
+import dataclasses
 import os
 import shutil
 import subprocess
@@ -66,3 +67,24 @@ def test_the_installer_passes_over_an_unsupported_python_and_uses_uv(tmp_path):
     assert done.returncode == 0
     assert f"--python {tmp_path}/python3.12 " in done.stdout
     assert "uv pip install" in done.stdout
+
+
+def test_a_dataset_and_a_fit_show_themselves_and_text_stays_text(demo, demo_fit):
+    data = dataclasses.replace(demo, title="<i>x</i>", labels={"gender": "<b>y</b>"})
+    fit = dataclasses.replace(demo_fit("PM"), data=data)
+    assert len(repr(data)) < 200
+    assert f"{data.surveys[0].respondents:,.0f} respondents" in data._repr_html_()
+    assert f"{fit.margin('gender')['mean'][0]:.1%}" in fit._repr_html_()
+    for html in (data._repr_html_(), fit._repr_html_()):
+        assert "&lt;i&gt;x&lt;/i&gt; (synthetic)" in html
+        assert "<b>" not in html
+
+
+def test_a_fit_plots_its_margins(demo_fit):
+    fit, women = demo_fit("PM"), {"gender": ["Female"]}
+    dots = next(t for t in fit.plot("age_group", where=women).data if t.mode == "markers")
+    assert list(dots.x) == pytest.approx(fit.margin("age_group", where=women)["mean"].tolist())
+    assert fit.plot("age_group", "gender").data[0].type == "heatmap"
+    assert fit.plot().layout.yaxis.ticktext == ("Everyone",)
+    with pytest.raises(tc.TurnoutError, match="no column 'age'"):
+        fit.plot("age")

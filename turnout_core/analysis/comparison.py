@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from turnout_core.analysis.findings import SMALL_SHARE
-from turnout_core.analysis.margins import known_turnout, margin_with_draws
-from turnout_core.analysis.noise import monte_carlo_error
+from turnout_core.analysis.margins import known_turnout, margin_noise, margin_table
 from turnout_core.analysis.targets import group_labels
 from turnout_core.errors import SpecError
 from turnout_core.inference.result import Fit, Where
@@ -59,11 +58,11 @@ def _gaps(first: Fit, second: Fit, by: Sequence[str], where: Where) -> pd.DataFr
     table.insert(0, "table", " × ".join(map(data.label, by)))
     errors = []
     for name, fit in (("first", first), ("second", second)):
-        margin, draws = margin_with_draws(fit, by, where)
+        margin = margin_table(fit, by, where)
         table[name] = margin["mean"]
         for quantile in ("q05", "q25", "q75", "q95"):
             table[f"{name}_{quantile}"] = margin[quantile]
-        errors.append(monte_carlo_error(draws))
+        errors.append(margin_noise(fit, by, where))
     gap = table["second"] - table["first"]
     return table.assign(
         gap_points=100 * gap,

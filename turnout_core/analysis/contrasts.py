@@ -83,12 +83,13 @@ def voter_shares(fits: Mapping[str, Fit], by: Sequence[str], where: Where = None
     for name, fit in fits.items():
         groups, turnout = margin_with_draws(fit, by, where)
         people = groups["population"].to_numpy()
-        voters = people * turnout
+        shares = people * turnout
+        shares /= shares.sum(axis=1, keepdims=True)
         table = pd.DataFrame(
             {
                 **{"run": name, "group": group_labels(groups, by), "population": people},
                 "population_share": people / people.sum(),
-                **summarise(voters / voters.sum(axis=1, keepdims=True)),
+                **summarise(shares),
             }
         )
         ratio = table["mean"] / table["population_share"]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from turnout_core.analysis import advice, segments
 from turnout_core.analysis.comparison import qualified
-from turnout_core.analysis.margins import compare_margins, margin_with_draws
+from turnout_core.analysis.margins import compare_margins, margin_table
 from turnout_core.inference.result import Fit, Where
 
 #: A total this near the official one only repeats it.
@@ -59,7 +59,7 @@ def _interval(row: pd.Series) -> str:
 def _groups(name: str, fit: Fit, where: Where) -> list[Figure]:
     data, tables = fit.data, {}
     for column in data.dimensions:
-        table = margin_with_draws(fit, [column], where)[0]
+        table = margin_table(fit, [column], where)
         if len(table) > 1:
             labels = [qualified(group, data.label(column)) for group in table[column]]
             tables[column] = table.drop(columns=column).assign(group=labels)

@@ -5,14 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from turnout_core.analysis.noise import monte_carlo_error
 from turnout_core.data.dataset import Dataset, Margin
 from turnout_core.data.groups import match_rows
 from turnout_core.inference.result import Fit, Where
 from turnout_core.inference.summary import summarise
 from turnout_core.lru import SizedCache
 
-_margins: SizedCache[tuple[pd.DataFrame, np.ndarray]] = SizedCache(150_000_000)  # bytes
-_known: SizedCache[pd.DataFrame] = SizedCache(20_000)  # rows
+_draws: SizedCache[np.ndarray] = SizedCache(150_000_000, patience=120)  # bytes
+_summaries: SizedCache[pd.DataFrame] = SizedCache(500_000)  # rows
+_noise: SizedCache[np.ndarray] = SizedCache(500_000)  # rows
+_known: SizedCache[pd.DataFrame] = SizedCache(200_000)  # rows
 
 
 def margin_with_draws(
@@ -21,11 +24,28 @@ def margin_with_draws(
     """`fit.margin` and its read-only draws (draw, group), remembered by the fit's key."""
     index, groups = fit.data.groups(by, where)
     key = (fit.key, *_selection(by, index))
-    if (found := _margins.get(key)) is None:
+    if (draws := _draws.get(key)) is None:
         draws = fit.poststratifier().means(index, len(groups))
         draws.flags.writeable = False
-        found = _margins.put(key, (groups.assign(**summarise(draws)), draws), draws.nbytes)
-    return found[0].copy(), found[1]
+        _draws.put(key, draws, draws.nbytes)
+    if (table := _summaries.get(key)) is None:
+        table = _summaries.put(key, groups.assign(**summarise(draws)), len(groups))
+    return table.copy(), draws
+
+
+def margin_table(fit: Fit, by: Sequence[str], where: Where = None) -> pd.DataFrame:
+    """The table alone, which is remembered long after its far larger draws."""
+    table = _summaries.get((fit.key, *_selection(by, fit.data.groups(by, where)[0])))
+    return margin_with_draws(fit, by, where)[0] if table is None else table.copy()
+
+
+def margin_noise(fit: Fit, by: Sequence[str], where: Where = None) -> np.ndarray:
+    """The Monte Carlo standard error of each group's mean."""
+    key = (fit.key, *_selection(by, fit.data.groups(by, where)[0]))
+    if (errors := _noise.get(key)) is None:
+        errors = monte_carlo_error(margin_with_draws(fit, by, where)[1])
+        _noise.put(key, errors, len(errors))
+    return errors
 
 
 def compare_margins(
@@ -39,7 +59,7 @@ def compare_margins(
     values = {name: known[name] for name in ("official", "truth") if name in known}
     tables = []
     for name, fit in fits.items():
-        table = margin_with_draws(fit, by, where)[0]
+        table = margin_table(fit, by, where)
         table.insert(0, "run", name)
         tables.append(table.assign(**values, converged=fit.diagnostics.converged))
     return pd.concat(tables, ignore_index=True)

@@ -7,11 +7,11 @@ import pandas as pd
 from scipy import sparse
 
 from turnout_core.analysis.findings import extremes
-from turnout_core.analysis.margins import margin_with_draws
+from turnout_core.analysis.margins import margin_table, margin_with_draws
 from turnout_core.analysis.segments import about
 from turnout_core.errors import SpecError
 from turnout_core.inference.result import Fit, Where
-from turnout_core.inference.summary import summarise
+from turnout_core.inference.summary import QUANTILES, summarise
 
 MEASURES = {"turnout": "Turnout", "non-voters": "Non-voters"}
 
@@ -32,7 +32,7 @@ def by_shape(
         raise SpecError(f"There is no measure {measure!r}; choose from {', '.join(MEASURES)}.")
     tables = []
     for name, fit in fits.items():
-        groups, turnout = margin_with_draws(fit, [column], where)
+        groups = margin_table(fit, [column], where)
         regions = groups[column].astype(str)
         index, shapes = pd.factorize(regions.map(dict(shape_of)))
         if not len(shapes):
@@ -42,15 +42,33 @@ def by_shape(
             (groups["population"].to_numpy()[placed], (placed, index[placed])),
             shape=(len(groups), len(shapes)),
         )
-        people, voters = weights.sum(axis=0), turnout @ weights
+        people, held = weights.sum(axis=0), regions.iloc[placed]
+        if len(placed) == len(shapes):  # a region to a shape: its summary serves, with no draws
+            summary = _one_region_each(groups.iloc[placed], measure)
+        else:
+            voters = margin_with_draws(fit, [column], where)[1] @ weights
+            summary = summarise(voters / people if measure == "turnout" else people - voters)
+            held = held.groupby(index[placed]).agg(", ".join)
         table = {
             **{"run": name, "shape": shapes, "population": people},
-            "regions": regions.iloc[placed].groupby(index[placed]).agg(", ".join).to_numpy(),
-            **summarise(voters / people if measure == "turnout" else people - voters),
+            "regions": held.to_numpy(),
+            **summary,
             "converged": fit.diagnostics.converged,
         }
         tables.append(pd.DataFrame(table))
     return pd.concat(tables, ignore_index=True)
+
+
+def _one_region_each(rows: pd.DataFrame, measure: str) -> dict[str, np.ndarray]:
+    turnout = {name: rows[name].to_numpy() for name in ("mean", "sd", *QUANTILES)}
+    if measure == "turnout":
+        return turnout
+    people, mirrored = (
+        rows["population"].to_numpy(),
+        zip(QUANTILES, reversed(QUANTILES), strict=True),
+    )
+    counts = {"mean": people * (1 - turnout["mean"]), "sd": people * turnout["sd"]}
+    return counts | {name: people * (1 - turnout[other]) for name, other in mirrored}
 
 
 def describe_map(table: pd.DataFrame, measure: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 #: More groups than this are not charted whole.
-MANY = 120
+MANY = 200
 #: How many are then shown from each end.
 EACH_END = 15
 
@@ -39,8 +39,11 @@ def shortlist(
     kept, note = np.arange(len(labels)), ""
     if wanted := [words for part in search.split(",") if (words := _plain(part).split())]:
         names = [_plain(" ".join(map(str, label))) for label in labels]
-        kept = np.flatnonzero([any(all(w in n for w in words) for words in wanted) for n in names])
-        note = f"{len(kept):,} of {len(labels):,} groups match the search."
+        found = np.flatnonzero([any(all(w in n for w in part) for part in wanted) for n in names])
+        if not len(found):
+            whole = shortlist(table, by, value=value, most=most)
+            return whole._replace(note=f"No group matches the search. {whole.note}".strip())
+        kept, note = found, f"Matching the search: {len(found):,} of {len(labels):,} groups."
     if len(kept) > most:
         values = table[value].to_numpy(dtype=float)[np.unique(group, return_index=True)[1]]
         ranked = kept[np.argsort(-values[kept], kind="stable")]

@@ -26,6 +26,8 @@ from turnout_core.inference.settings import OnProgress, Progress
 from turnout_core.lru import SizedCache
 
 MEMORY_BYTES = 400_000_000
+#: Results in use within this time may take more.
+PATIENCE_SECONDS = 120.0
 #: An owner's further jobs stay outside the queue until some of these have ended.
 MAX_JOBS_EACH = 16
 #: How long a job outlives the last tab that wanted it: enough for a reload.
@@ -41,13 +43,16 @@ class FitQueue:
         self,
         *,
         memory: int = MEMORY_BYTES,
+        patience: float = PATIENCE_SECONDS,
         fit: Callable[..., Fit] = fitting.fit,
         stored: Callable[..., Fit | None] = fitting.stored_fit,
         places: Callable[[], tuple[int, ...]] = lanes.usual_places,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._fit, self._stored, self._places, self._clock = fit, stored, places, clock
-        self._finished: SizedCache[tuple[Any, str]] = SizedCache(memory, derived=False)
+        self._finished: SizedCache[tuple[Any, str]] = SizedCache(
+            memory, derived=False, patience=patience
+        )
         self._errors: SizedCache[str] = SizedCache(_REMEMBERED, spare=False)
         self._cancelled: SizedCache[bool] = SizedCache(_REMEMBERED, spare=False)
         self._seconds: SizedCache[float] = SizedCache(_REMEMBERED, spare=False)

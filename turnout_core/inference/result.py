@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from turnout_core.inference.summary import summarise
 from turnout_core.models.description import describe
 from turnout_core.models.model import Model, Variable
 from turnout_core.models.spec import ModelSpec
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 Where = Mapping[str, Collection[str]] | None
 
@@ -91,6 +94,26 @@ class Fit:
         """The groups with their `population`, and their turnout in each draw, (draw, group)."""
         index, groups = self.data.groups(by, where)
         return groups, self.poststratifier().means(index, len(groups))
+
+    def plot(self, *by: str, where: Where = None) -> "go.Figure":
+        """The app's chart of `margin`, as a plotly figure.
+
+        Args:
+            *by: One column gives intervals, and two a heat map. Of hundreds of groups, the
+                highest and the lowest are drawn.
+            where: The categories to keep, by column.
+
+        Example:
+            >>> result.plot("age_group", where={"gender": ["Female"]}).show()  # doctest: +SKIP
+        """
+        from turnout_core import notebook
+
+        return notebook.plot(self, by, where)
+
+    def _repr_html_(self) -> str:
+        from turnout_core import notebook
+
+        return notebook.fit_html(self)
 
     def poststratifier(self, *, selection: bool = False) -> Poststratifier:
         """Cell-level access to the turnout predictor, or to FS's selection predictor."""

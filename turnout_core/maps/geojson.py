@@ -15,8 +15,8 @@ from turnout_core.maps.shapes import Atlas, Shape, place, same_names
 from turnout_core.reading.decoding import decode
 from turnout_core.reading.limits import MEGABYTE, Refusal
 
-MAX_MEGABYTES = 30
-MAX_FEATURES = 4_000
+MAX_MEGABYTES = 60
+MAX_FEATURES = 12_000
 MAX_RINGS = 50_000
 MAX_PROPERTIES = 200
 _SMALLER = "Simplify it, or keep only the shapes you need."

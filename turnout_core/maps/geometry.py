@@ -7,6 +7,8 @@ import numpy as np
 #: The longer side of a map in grid steps, which is finer than its pixels.
 GRID = 900
 MAX_POINTS = 30_000
+#: Past this many shapes, the grid and the points grow, so that a part of the map bears enlarging.
+FEW_SHAPES = 1500
 
 #: An outline, then its holes.
 Polygon = list[np.ndarray]
@@ -21,9 +23,10 @@ def simplify(features: Sequence[Sequence[Polygon]]) -> list[list[np.ndarray]]:
     features = _flatten(features)
     points = np.concatenate([polygon[0] for feature in features for polygon in feature])
     low, extent = points.min(axis=0), float(np.ptp(points, axis=0).max()) or 1.0
-    for steps in GRID / 1.5 ** np.arange(7):
+    more = max(len(features) / FEW_SHAPES, 1)
+    for steps in GRID * more / 1.5 ** np.arange(7 + int(more > 1) * 4):
         rings = [_snapped(feature, low, extent / steps) for feature in features]
-        if sum(len(ring) for feature in rings for ring in feature) <= MAX_POINTS:
+        if sum(len(ring) for feature in rings for ring in feature) <= MAX_POINTS * more:
             break
     return rings
 

@@ -1,12 +1,14 @@
 """`Atlas`: named shapes on a flat plane, and which of a dataset's regions each one shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from turnout_core.data import words
 from turnout_core.reading.suggestions import suggest
+
+_MOST_COMPARED = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,10 @@ class Atlas:
     @property
     def names(self) -> list[str]:
         return [shape.name for shape in self.shapes]
+
+    def only(self, names: Collection[str]) -> "Atlas":
+        wanted = set(names)
+        return Atlas(tuple(s for s in self.shapes if s.name in wanted), tiles=self.tiles)
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,9 @@ def place(
     unplaced = tuple(region for region in regions if region not in shape_of)
     used = set(shape_of.values())
     # All regions take part, so that a placed one is not mistaken for a namesake left over.
-    likely = suggest([*unplaced, *shape_of], list(shapes), ()) if unplaced else {}
+    # Among thousands that would take minutes, so there only the leftovers do.
+    empty = tuple(shape for shape in shapes if shape not in used)
+    sides = ([*unplaced, *shape_of], shapes) if len(shapes) <= _MOST_COMPARED else (unplaced, empty)
+    likely = suggest(sides[0], sides[1][:_MOST_COMPARED], ()) if unplaced else {}
     suggested = {r: likely[r] for r in unplaced if r in likely and r not in chosen}
-    return Placement(shape_of, unplaced, tuple(s for s in shapes if s not in used), suggested)
+    return Placement(shape_of, unplaced, empty, suggested)

@@ -12,6 +12,7 @@ from turnout_core.analysis.findings import extremes, official_note
 from turnout_core.analysis.margins import compare_margins
 from turnout_core.analysis.parties import Runs
 from turnout_core.analysis.regions import by_shape
+from turnout_core.analysis.shortlist import shortlist
 from turnout_core.charts.groups import ranking_chart
 from turnout_core.charts.intervals import intervals
 from turnout_core.charts.maps import choropleth
@@ -26,7 +27,7 @@ from turnout_core.report.tables import Columns, Fits, Sheet
 
 #: Figures are as wide as the text of an A4 page, in pixels, and no taller than one.
 WIDTH, TALLEST = 690, 860
-#: A column with more categories than this is left to the workbook.
+#: A column with more categories than this shows only its extremes.
 MAX_CATEGORIES = 120
 _CHART_ROWS = 24
 _TABLE_RUNS = 3
@@ -67,7 +68,9 @@ def _turnout(fits: Fits, column: str, colours: Colours) -> Section:
     finding = extremes(advice.lead_rows(table, fits), [column])
     blocks: list[Block] = [f"{finding} {official_note(fits, [column])}"]
     if len(groups) > MAX_CATEGORIES:
-        return Section(title, [*blocks, f"The workbook lists all {len(groups):,} groups."])
+        table, _, note = shortlist(table, [column], most=MAX_CATEGORIES)
+        blocks.append(f"{note} The workbook lists them all.")
+        return Section(title, [*blocks, *_side_by_side(table, column, data.label(column))])
     if (tiles := tile_map(data)) and tiles.column == column:
         for start in range(0, len(fits), 4):
             some = dict(list(fits.items())[start : start + 4])

@@ -1,16 +1,14 @@
 """From the predictors to the chance that a person votes, responds, and claims to have voted.
 
 People in a cell are exchangeable, so these chances are all that a simulation needs. This module
-shares no code with the models' kernel, so a study checks the kernel and cannot echo it.
+shares only its Student-t nodes with the kernel, so a study checks the kernel and cannot echo it.
 """
 
 import numpy as np
 from scipy import special
 
-from turnout_core.analysis.quadrature import precision_nodes
+from turnout_core.models import mixture
 from turnout_core.simulation.scenario import Scenario
-
-MIXTURE_NODES = 48
 
 
 def chances(
@@ -66,5 +64,5 @@ def _error_scales(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights of W ~ InvGamma(ν/2, ν/2), where an error is Wγ + √W z."""
     if scenario.degrees_of_freedom is None:
         return np.ones(1), np.ones(1)
-    precisions, weights = precision_nodes(scenario.degrees_of_freedom, MIXTURE_NODES)
-    return 1 / precisions, weights
+    roots, weights = mixture.nodes(scenario.degrees_of_freedom)
+    return roots**-2, weights

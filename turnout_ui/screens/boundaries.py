@@ -23,6 +23,13 @@ class OwnMap:
     column: str
     naming: str
     chosen: dict[tuple[str, str], dict[str, str | None]] = field(default_factory=dict)
+    _atlases: dict[str, Atlas] = field(default_factory=dict)
+
+    @property
+    def atlas(self) -> Atlas:
+        if self.naming not in self._atlases:
+            self._atlases = {self.naming: self.file.atlas(self.naming)}
+        return self._atlases[self.naming]
 
     @property
     def choices(self) -> dict[str, str | None]:
@@ -78,7 +85,7 @@ def uploader(data: Dataset) -> None:
 
 def matching(data: Dataset, own: OwnMap) -> tuple[Atlas, Placement]:
     """Say what is unmatched, and offer the means to match it."""
-    atlas, regions = own.file.atlas(own.naming), data.categories(own.column)
+    atlas, regions = own.atlas, data.categories(own.column)
     placed = place(regions, atlas.names, own.choices)
     unplaced(data, own.column, placed.unplaced)
     title = f"Match regions to the shapes of {escape(own.file.source)}"

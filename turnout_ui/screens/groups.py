@@ -10,11 +10,10 @@ from turnout_core.analysis.margins import margin_with_draws
 from turnout_core.charts.groups import gap_chart, ranking_chart, shares_chart
 from turnout_core.data.dataset import Dataset
 from turnout_core.inference.result import Fit
-from turnout_ui import headline, show, state, view, wide
+from turnout_ui import headline, many, show, state, view, wide
 from turnout_ui.text import escape, run_label
 
 ROWS = ("15", "25", "50", "100")
-MAX_SHARE_ROWS = 200
 _QUANTITIES = {
     "first": "Turnout of A",
     "second": "Turnout of B",
@@ -157,13 +156,9 @@ def shares(data: Dataset, fits: Mapping[str, Fit]) -> None:
         "ratio": "Voters' share ÷ people's",
     }
     percent = (*show.PERCENT, "population_share")
-    if len(table) > MAX_SHARE_ROWS * len(fits):
-        st.info("These are too many groups for a chart. Filter them, or use the table.")
-        show.table(table, headings=headings, percent=percent)
-        show.download(table, name="shares of voters")
-        return
+    shown = many.narrow(table, ["group"], value="ratio", ends="share of voters against people")
     show.chart(
-        shares_chart(table, state.colours()),
+        shares_chart(shown.table, state.colours()),
         table,
         name="shares of voters",
         caption="A dot short of the end of its grey bar: the group weighs less among voters than "

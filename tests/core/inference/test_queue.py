@@ -53,7 +53,9 @@ def sampler():
 
 @pytest.fixture
 def queue(sampler):
-    queue = FitQueue(memory=2000, fit=sampler.fit, stored=sampler.stored, places=lambda: (1, 1, 1))
+    queue = FitQueue(
+        memory=2000, patience=0, fit=sampler.fit, stored=sampler.stored, places=lambda: (1, 1, 1)
+    )
     yield queue
     assert queue.wait(PATIENCE)
 

@@ -102,7 +102,7 @@ def test_encodings_and_features_that_are_no_areas(encoding):
         (geojson(feature("a", square(0)), 7), "feature 2 is damaged"),
         (geojson(feature("a", [[0, 0], [1, "x"], [2, 2]])), "feature 1 is damaged"),
         (geojson(feature("a", square(float("nan")))), "feature 1 is damaged"),
-        (geojson(*[{}] * 4001), "limit is 4,000"),
+        (geojson(*[{}] * 12001), "limit is 12,000"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
