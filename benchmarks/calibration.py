@@ -17,12 +17,18 @@ from scipy.special import ndtr, ndtri
 import turnout_core as tc
 from turnout_core.models.priors import draw
 
-LEVELS = {"age": ["young", "middle", "old"], "region": ["north", "east", "south", "west"]}
+LEVELS = {"age": ["18-34", "35-64", "65+"], "region": ["north", "east", "south", "west"]}
 RESPONDENTS = 300
 RANKS = 100
+#: A coarse poll has two wide age bands and no region. A scale has one No and three kinds of Yes.
+POLLS = ("plain", "coarse", "scale")
+WIDE = {"18-34": "18-64", "35-64": "18-64"}
+SCALE = ("No", "Probably", "Very probably", "Certainly")
 
 
-def simulate(model: str, rng: np.random.Generator) -> tuple[tc.Dataset, dict[str, float]]:
+def simulate(
+    model: str, rng: np.random.Generator, poll: str = "plain"
+) -> tuple[tc.Dataset, dict[str, float]]:
     """Data from the model's own prior, written with none of the kernel's code, and the truth."""
     priors = tc.Priors()
     cells = pd.DataFrame(itertools.product(*LEVELS.values()), columns=list(LEVELS))
@@ -46,22 +52,26 @@ def simulate(model: str, rng: np.random.Generator) -> tuple[tc.Dataset, dict[str
     if model == "FS":
         u = -ndtri(rng.uniform(size=RESPONDENTS) * responds[cell])
         error = truth["rho"] * u + np.sqrt(1 - truth["rho"] ** 2) * error
-    says = eta[cell] + truth["overreporting"] + error > 0
-    poll = tc.Survey("poll", cells.iloc[cell].assign(answer=says.astype(int), count=1))
+    cuts = np.sort(rng.normal(0, priors.cutpoint_scale, 3)) if poll == "scale" else np.zeros(1)
+    answer = np.searchsorted(cuts - cuts[0], eta[cell] + truth["overreporting"] + error)
+    rows = cells.iloc[cell].assign(answer=answer, count=1)
+    rows = rows.drop(columns="region").replace(WIDE) if poll == "coarse" else rows
+    survey = tc.Survey("poll", rows, SCALE if poll == "scale" else ("No", "Yes"))
     expected = cells.assign(eligible=people, voters=people * ndtr(eta))
     results = expected.groupby("region", as_index=False)[["eligible", "voters"]].sum()
     results["voters"] = rng.binomial(results["eligible"], results["voters"] / results["eligible"])
     margin = tc.Margin("region", ("region",), results)
-    return tc.Dataset("prior draw", cells.assign(N=people), (poll,), (margin,)), truth
+    return tc.Dataset("prior draw", cells.assign(N=people), (survey,), (margin,)), truth
 
 
-def ranks(model: str, runs: int, sampler: tc.Sampler) -> pd.DataFrame:
+def ranks(model: str, runs: int, sampler: tc.Sampler, poll: str = "plain") -> pd.DataFrame:
     """A row a run: each truth's rank among evenly thinned draws, as a share, and `converged`."""
     rows = []
     for run in range(runs):
         rng = np.random.default_rng([run, model == "FS"])
-        data, truth = simulate(model, rng)
-        fit = tc.fit(data, tc.ModelSpec(model), seed=run, sampler=sampler, cache=False)
+        data, truth = simulate(model, rng, poll)
+        spec = tc.ModelSpec(model, dimensions=list(LEVELS), selection_dimensions=list(LEVELS))
+        fit = tc.fit(data, spec, seed=run, sampler=sampler, cache=False)
         kept = np.linspace(0, fit.diagnostics.draws - 1, RANKS - 1).astype(int)
         below = {
             n: (fit.draws(n)[kept].reshape(len(kept), -1)[:, 0] < truth[n]).sum() for n in truth
@@ -86,10 +96,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--model", choices=["PM", "FS"], help="by default, both")
+    parser.add_argument("--poll", choices=POLLS, default="plain")
     options = parser.parse_args()
     runs = options.runs
     for model in [options.model] if options.model else ["PM", "FS"]:
-        shares = ranks(model, runs, tc.Sampler())
+        shares = ranks(model, runs, tc.Sampler(), options.poll)
         p = uniformity(shares)
         covered = (abs(shares[p.index] - 0.5) < 0.45).to_numpy().mean()
         print(

@@ -8,7 +8,6 @@ import warnings
 
 import numpy as np
 
-from turnout_core import compat
 from turnout_core.choice import assessment
 from turnout_core.choice.kernel import entry
 from turnout_core.choice.model import require_choices
@@ -91,7 +90,7 @@ def _sample(turnout: Fit, sampler: Sampler, key: str, report: OnProgress) -> Cho
     from turnout_core.inference import engines
     from turnout_core.inference.checkpoints import Arrays, until_converged
 
-    entry.load_density(), entry.load_counter(), compat.nutpie()  # once a process, and not timed
+    entry.load_density(), entry.load_counter()  # once a process, and not timed
     started, model = time.perf_counter(), model_for(turnout)
     setting_up = Progress("sampling", 0.0, "Setting up")
     problem = well_shaped(model, lambda: report(setting_up))
@@ -111,5 +110,5 @@ def _sample(turnout: Fit, sampler: Sampler, key: str, report: OnProgress) -> Cho
         draws = {name: posterior[name][kept].astype(np.float32) for name in assessment.PARAMETERS}
         return ChoiceFit(turnout, model, key, draws, verdict), verdict
 
-    target = engines.Target(engines._KernelModel(problem), lambda c: problem.named(c["record"]))
+    target = engines.kernel_target(problem)
     return until_converged(target, sampler, turnout.seed, report, judge)

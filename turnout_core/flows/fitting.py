@@ -8,7 +8,6 @@ import warnings
 
 import numpy as np
 
-from turnout_core import compat
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.elections import Elections
 from turnout_core.errors import Cancelled, SpecError
@@ -110,7 +109,6 @@ def _sample(
     # A compile is not interrupted, and like importing it is once a process and is not timed.
     tell = on_compile or (lambda _: None)
     entry.load(lambda share: tell(Progress("compiling", share, "Compiling, once on this computer")))
-    compat.nutpie()
     report(Progress("sampling", 0.0, "Setting up"))
     started, model = time.perf_counter(), prepare(elections)
 

@@ -2,14 +2,14 @@
 
 from turnout_core import compat
 from turnout_core.flows.model import FlowModel
-from turnout_core.inference.engines import Target, _KernelModel
+from turnout_core.inference.engines import Target, kernel_target
 
 
 def _fast(model: FlowModel) -> Target:
     from turnout_core.flows.kernel.problem import Problem
 
     problem = Problem(model)
-    return Target(_KernelModel(problem), lambda columns: problem.named(columns["record"]))
+    return kernel_target(problem)
 
 
 def _pymc(model: FlowModel) -> Target:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow
 
-from turnout_core import compat
 from turnout_core.errors import SpecError
+from turnout_core.inference import nuts
 from turnout_core.inference.engines import Target
 from turnout_core.inference.settings import Sampler
 
@@ -21,24 +21,22 @@ _STATS = {
 }
 
 
+def _explained(error: RuntimeError) -> str:
+    cause = " ".join(str(error).split("Stack backtrace")[0].split())[:300]
+    if "initialization points failed" not in cause:
+        return f"The sampler failed: {cause}"
+    return (
+        "The sampler found no possible starting point. The priors may rule out what the data "
+        f"show; widen them. ({cause})"
+    )
+
+
 class _Chain:
     """One nutpie sampler in the background. Each chain has its own, so that a quick one can wait
     at a checkpoint and leave its core to the others."""
 
     def __init__(self, target: Target, sampler: Sampler, seed: int) -> None:
-        self._running = compat.nutpie().sample(
-            target.model,
-            chains=1,
-            cores=1,
-            tune=sampler.tune,
-            draws=sampler.max_draws,
-            target_accept=sampler.target_accept,
-            seed=seed,
-            blocking=False,
-            progress_bar=False,
-            return_raw_trace=True,
-            **(compat.low_rank_option() if target.low_rank else {}),
-        )
+        self._running = nuts.start(target.model, sampler, seed, low_rank=target.low_rank)
         self._ended = self._paused = False
         self.done = 0
         self.records: Any = None
@@ -58,10 +56,7 @@ class _Chain:
             trace = self._running.inspect()
         except RuntimeError as error:
             self._ended = True
-            raise SpecError(
-                "The sampler found no possible starting point. The priors may rule out what the "
-                f"data show; widen them. ({str(error).splitlines()[0]})"
-            ) from error
+            raise SpecError(_explained(error)) from error
         for records, stats in zip(*trace.get_arrow_trace(), strict=True):
             self.records, self.stats, self.done = records, stats, records.num_rows
         self._paused = self.done >= needed and not self._ended

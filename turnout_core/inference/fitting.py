@@ -7,7 +7,6 @@ import threading
 import time
 import warnings
 
-from turnout_core import compat
 from turnout_core.data.dataset import Dataset
 from turnout_core.errors import Cancelled, SpecError
 from turnout_core.evidence.pattern import world
@@ -102,9 +101,8 @@ def fit(
 
     def make() -> Fit:
         checked(Progress("sampling", 0.0, "Setting up"))
-        # Like importing, loading the kernel is once a process and is not timed.
+        # Loading the kernel is once a process, and is not timed.
         entry.load(lambda share: report(Progress("compiling", share, _COMPILING)))
-        compat.nutpie()
         started = time.perf_counter()
         inputs = prepare(data, spec)
         target, model = ENGINES[engine](inputs, checked), inputs.model

@@ -3,35 +3,22 @@
 import numpy as np
 
 from turnout_core.kernel import answers, turnout
-from turnout_core.kernel.arrays import copy, fill, span
+from turnout_core.kernel.arrays import copy, span
 from turnout_core.kernel.grid import voters_into
 from turnout_core.kernel.jit import lean
-from turnout_core.kernel.layout import FORWARD, Model, Whitening
+from turnout_core.kernel.layout import FORWARD, Model
 from turnout_core.kernel.margins import margin_likelihood
 from turnout_core.kernel.scalars import scalar_gradient, scalar_values
-from turnout_core.kernel.special import add_scaled
+from turnout_core.kernel.spine import position, position_gradient
 from turnout_core.kernel.state import State, call_part
-
-
-@lean
-def _through_root(whitening: Whitening, state: State, source: np.ndarray, out: np.ndarray) -> None:
-    """The linear part of the map from the sampler's coordinates, which is its own transpose."""
-    slot, count = whitening.slot, len(whitening.slot)
-    fill(state.whitened, 0.0)
-    for j in range(count):
-        add_scaled(state.whitened, source[slot[j]], span(whitening.root, j * count, count))
-    copy(out, source)
-    for j in range(count):
-        out[slot[j]] = state.whitened[j]
 
 
 @lean
 def log_density(model: Model, state: State, z: np.ndarray) -> float:
     """Each observation also leaves its derivative by η, and by the scalars, in the state."""
-    _through_root(model.whitening, state, z, state.x)
-    add_scaled(state.x, 1.0, model.whitening.origin)
+    prior = position(model.spine, state, z)
     copy(state.centre, model.centre)
-    prior = scalar_values(model.scalars, state) + turnout.predictor(model, state)
+    prior += scalar_values(model.scalars, state) + turnout.predictor(model, state)
     if len(model.margins.group) > 0 or model.evidence.part != 0:
         voters_into(model.grid, state.eta, state.voters, state.slope)
         state.likelihood = margin_likelihood(model.margins, model.grid, state)
@@ -51,7 +38,7 @@ def gradient(model: Model, state: State, out: np.ndarray) -> None:
     answers.heights_gradient(model, state)
     turnout.predictor_gradient(model, state)
     scalar_gradient(model.scalars, state)
-    _through_root(model.whitening, state, state.by_x, out)
+    position_gradient(model.spine, state, out)
 
 
 @lean

@@ -30,12 +30,12 @@ class Memory(NamedTuple):
     places: IntTable  # by field: its start, rows and columns
 
 
-class Whitening(NamedTuple):
-    """The sampler moves z, and the position is `origin` + z, but `origin` + `root`·z at `slot`."""
+class Spine(NamedTuple):
+    """How the sampler's coordinates become the position. Without a `pivot`, by adding `middle`."""
 
-    origin: Floats
-    slot: Index
-    root: FloatTable  # symmetric
+    pivot: int
+    middle: FloatTable  # (knot, place in the position)
+    log_width: FloatTable
 
 
 class Scalars(NamedTuple):
@@ -218,7 +218,7 @@ class Model(NamedTuple):
     size: int  # of the position
     records_position: int  # whether the sampler keeps the position, to be completed afterwards
     memory: Memory
-    whitening: Whitening
+    spine: Spine
     grid: Grid
     scalars: Scalars
     intercept: Intercept

@@ -28,6 +28,7 @@ class Fields(NamedTuple):
     level_width: float  # of the intercept about where the data put it
     steep: float  # how steeply turnout answers a shift, against the typical
     likelihood: float
+    spine_bend: float
     # By place in the position:
     x: Floats
     by_x: Zeros
@@ -35,7 +36,7 @@ class Fields(NamedTuple):
     by_beta: Zeros
     centre: Floats  # where the data alone would put that coefficient
     by_centre: Zeros
-    whitened: Floats
+    spine: FloatTable
     # By scalar, and by cutpoint:
     value: Floats
     value_slope: Zeros

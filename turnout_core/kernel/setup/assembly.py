@@ -7,7 +7,7 @@ from scipy.special import digamma, polygamma
 
 from turnout_core.data.groups import dense_index
 from turnout_core.kernel import entry, layout
-from turnout_core.kernel.setup import anchoring, effects, information, observations, regions
+from turnout_core.kernel.setup import anchoring, effects, information, observations, regions, spine
 from turnout_core.kernel.setup.memory import with_memory
 from turnout_core.kernel.setup.polls import PollLayout
 from turnout_core.kernel.setup.scalars import ScalarTable
@@ -65,7 +65,7 @@ def assemble(inputs: Inputs, *, integrate: bool) -> Assembly:
         "density": entry.load().density.address,
         "size": size,
         "records_position": int(integrated.any()),
-        "whitening": layout.Whitening(origin, np.empty(0), np.empty((0, 0))),
+        "spine": spine.straight(origin),
         "grid": grid,
         "scalars": scalars.lay_out(),
         "intercept": intercept,

@@ -11,7 +11,7 @@ def with_memory(model: layout.Model) -> layout.Model:
     piles, table = len(answers.pile_cut), max(len(effects.offset) for effects in predictors)
     shapes: list[tuple[str, int | tuple[int, int]]] = [
         ("x by_x beta by_beta centre by_centre", model.size),
-        ("whitened", len(model.whitening.slot)),
+        ("spine", (4, model.size)),
         ("value value_slope by_value", len(model.scalars.slot)),
         ("cut by_cut threshold by_threshold", int(answers.first_cut[-1])),
         ("free eta by_eta voters slope anchor_slope anchor_bend", len(model.grid.people)),

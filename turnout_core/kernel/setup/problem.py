@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from turnout_core.kernel import entry
+from turnout_core.kernel import entry, layout
 from turnout_core.kernel.setup import tuning
 from turnout_core.kernel.setup.assembly import assemble
 from turnout_core.kernel.setup.evaluation import Density
@@ -38,13 +38,13 @@ class Problem:
     def _completed(self, positions: np.ndarray) -> np.ndarray:
         """Records, with each integrated region drawn from its normal given the position."""
         model, extra = self.log_density.model, np.zeros(self.integrated)
-        slot = model.regions.slot.copy()
+        slot, (pivot, *tables) = model.regions.slot.copy(), model.spine
         slot[self._assembly.integrated] = self.size + np.arange(self.integrated)
         whole = Density(
             model._replace(
                 size=self.size + self.integrated,
                 centre=np.append(model.centre, extra),
-                whitening=model.whitening._replace(origin=np.append(model.whitening.origin, extra)),
+                spine=layout.Spine(pivot, *(np.pad(t, [(0, 0), (0, len(extra))]) for t in tables)),
                 regions=model.regions._replace(slot=slot),
             )
         )

@@ -43,7 +43,7 @@ def integrable(inputs: Inputs, split: Anchoring, sources: Sequence[Measurements]
     if tables != [partition.dimensions] or typical_concentration(inputs) < np.inf:
         return np.zeros(len(rate), dtype=bool)
     other = sum(source.diagonal(partition.group, len(rate)) for source in sources)
-    large = eligible * np.minimum(rate, 1 - rate) >= LEAST_COUNT
+    large = np.round(eligible * np.minimum(rate, 1 - rate)) >= LEAST_COUNT
     unobserved = (eligible == 0) & (not sources and len(inputs.margins) == 1)
     return unobserved | (large & (other <= MOST_OTHER_INFORMATION * precision))
 

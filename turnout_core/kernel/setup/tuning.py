@@ -2,15 +2,17 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 
 from turnout_core.kernel import layout
+from turnout_core.kernel.setup import spine
 from turnout_core.kernel.setup.assembly import Assembly, assemble
+from turnout_core.kernel.setup.climbing import climb
 from turnout_core.kernel.setup.evaluation import Density
 from turnout_core.models.inputs import Inputs, prepare
 
 #: The data's precision over the prior's, below which a coefficient says too little of its centre.
 _LEAST_TO_UNSHRINK = 0.5
+_MOST_SHAPED = 160
 
 
 def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
@@ -23,20 +25,26 @@ def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
     others = inputs.model.response or pairs or "concentration" in assembly.scalars.places
     if inputs.polls and not others:
         model = model._replace(centre=_centres(model, assembly))
+    if inputs.model.response and (pivot := model.scalars.slot[model.selection.intercept]) >= 0:
+        model = model._replace(spine=spine.traced(model, int(pivot), _shaped(model, assembly)))
     return model
 
 
-def _climb(density: Density, held: ArrayLike = (), evaluations: int = 60) -> np.ndarray:
-    """A position near the density's peak, with the `held` coordinates left at their start."""
+def _shaped(model: layout.Model, assembly: Assembly) -> np.ndarray:
+    """The places of the scalars, the level and as many main effects as are cheap to look at."""
+    slots, at = list(range(model.free.start)), model.free.start
+    for coded in assembly.coded:
+        if len(coded.axes) == 1 and len(slots) + coded.size <= _MOST_SHAPED:
+            slots += range(at, at + coded.size)
+        at += coded.size
+    gaps = int(model.answers.first_cut[-1]) - len(model.answers.zero_cut)
+    return np.array([*slots, *range(at, at + gaps)])
+
+
+def _peak(density: Density, held: ArrayLike = ()) -> np.ndarray:
+    """The record there, with the `held` coordinates left at their start."""
     moves = ~np.isin(np.arange(density.size), held)
-
-    def downhill(z: np.ndarray) -> tuple[float, np.ndarray]:
-        value, grad = density(z)
-        return (-value, -grad * moves) if np.isfinite(value + grad.sum()) else (1e300, 0 * z)
-
-    options = {"maxfun": evaluations, "ftol": 1e-8}
-    start = np.zeros(density.size)
-    return minimize(downhill, start, jac=True, method="L-BFGS-B", options=options).x
+    return density.record(climb(density, np.zeros(density.size), moves)[0])
 
 
 def _excess(inputs: Inputs) -> float:
@@ -44,7 +52,7 @@ def _excess(inputs: Inputs) -> float:
     plain = inputs.spec.replace(model="PM", priors="flat", interactions=(), overreporting=True)
     assembly = assemble(prepare(inputs.data, plain.resolve(inputs.data)), integrate=True)
     density = Density(assembly.model)
-    excess = density.record(_climb(density))[2 + assembly.scalars.places["overreporting"]]
+    excess = _peak(density)[2 + assembly.scalars.places["overreporting"]]
     return float(np.average(excess, weights=[poll.count.sum() for poll in inputs.polls]))
 
 
@@ -52,7 +60,7 @@ def _centres(model: layout.Model, assembly: Assembly) -> np.ndarray:
     """Undo the prior's shrinkage at the peak for middling τs. Offsets from there do not have to
     move with τ, which makes τ mix about half as fast again."""
     density, scalars, centre = Density(model), assembly.scalars, model.centre.copy()
-    record = density.record(_climb(density, scalars.slot[scalars.family == layout.HALF_NORMAL]))
+    record = _peak(density, scalars.slot[scalars.family == layout.HALF_NORMAL])
     for effects in (model.free,):
         count = len(effects.spread)
         beta = record[density.first_coefficient + effects.start - model.free.start :][:count]
