@@ -66,4 +66,7 @@ def damaged_files(copies: int = 400) -> None:
 
 
 if __name__ == "__main__":
-    {"speed": speed, "damage": damaged_files}[sys.argv[1]](*map(int, sys.argv[2:]))
+    if sys.argv[1:2] == ["damage"]:
+        damaged_files(*map(int, sys.argv[2:]))
+    else:
+        speed()

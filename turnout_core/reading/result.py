@@ -59,7 +59,8 @@ class Reading:
         """The findings that travel with the dataset, into reports: none gives a respondent away."""
         polls = {part.log.file for part in self.parts if isinstance(part, SurveyPart)}
         polls |= {log.file for log in self.flow_logs[2:]}
-        return tuple(map(str, discreet(self.findings, polls)))
+        kept = discreet(self.findings, polls)
+        return tuple("Warning: " * (each.level == "warning") + str(each) for each in kept)
 
     def edited(self, edit: Callable[[Any, Any], Any]) -> Recipe:
         """The recipe with `edit(entry, part)` in place of each file's entry."""

@@ -49,7 +49,7 @@ def test_an_earlier_election_keeps_its_own_electorate(census, results):
     assert own.table["voters"].tolist() == results["voters"].tolist()
     assert borrowed.table["eligible"].sum() == census["N"].sum()
     (note,) = data.notes
-    assert note.startswith("earlier_2")
+    assert note.startswith("Warning: earlier_2")
     assert "today's census stands in" in note
 
 

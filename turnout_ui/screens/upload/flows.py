@@ -18,8 +18,11 @@ def alone(draft: Draft) -> None:
     sources = [draft.flows[role] for role in FLOW_FILES if role in draft.flows]
     elections, logs = check_elections(sources, PartyChoices(other_below=0))
     for finding in (finding for log in logs for finding in log.findings):
-        tell = {"error": st.error, "warning": st.warning, "note": st.caption}[finding.level]
-        tell(escape(without_hints(str(finding))))
+        text = escape(without_hints(str(finding)))
+        if finding.level == "note":
+            st.caption(text)
+        else:
+            (st.error if finding.level == "error" else st.warning)(text)
     if elections is None:
         return
     st.success(

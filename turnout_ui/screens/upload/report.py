@@ -26,7 +26,9 @@ def without_hints(message: str) -> str:
 
 def verdict(draft: Draft, reading: Reading) -> None:
     data = reading.dataset
-    usable = data is not None and bool(data.surveys or data.margins or data.earlier or data.choices)
+    usable = data is not None and bool(
+        data.surveys or data.margins or data.earlier or data.choices or data.elections
+    )
     if data is None:
         names = ", ".join(dict.fromkeys(finding.file for finding in reading.errors))
         st.warning(
