@@ -13,6 +13,7 @@ import pandas as pd
 from turnout_core import paths
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\ufeff]")
+_PLAIN = re.compile(r"[\w+]+(?:[ -][\w+]+)*", re.ASCII)
 _UNTIDY = r"[^ -~]|^ | $|  "
 _LOOKALIKES = str.maketrans("‐‑‒–—−’", "------'")
 
@@ -29,7 +30,7 @@ def clean_column(values: pd.Series) -> pd.Series:
 
 def key(label: str) -> str:
     """What two spellings of one category share. `01` and `1` stay apart; `1.0` is `1`."""
-    if label.isascii() and label.isalnum():
+    if _PLAIN.fullmatch(label):
         return label.lower()
     text = unicodedata.normalize("NFKC", clean(label)).casefold().translate(_LOOKALIKES)
     return re.sub(r"^(\d+)\.0{1,2}$", r"\1", re.sub(r" ?- ?", "-", text))

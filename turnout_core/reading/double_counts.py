@@ -139,7 +139,8 @@ def _repeated(column: str, table: pd.DataFrame) -> str | None:
         return None
     figures = f"{listing(table.columns[:2])} have {first.sum():,.0f} and {second.sum():,.0f} people"
     close = ((first - second).abs() <= 0.05 * first).mean() >= 0.9
-    if close and len(table) >= 3 and first.std() > 0.05 * first.mean():
+    halved = ((first - second).abs() <= 1).all()  # as whoever makes a table up would divide it
+    if close and not halved and len(table) >= 3 and first.std() > 0.05 * first.mean():
         return f"{figures}, alike in every cell, so they may be the same people counted twice."
     if words.says_only(column, "separate_count", "own") and not words.says(column, "subdivision"):
         return f"{figures}, and may be separate counts of the same people."

@@ -78,7 +78,7 @@ def statistics(values: pd.Series, amounts: pd.Series) -> list[str]:
     small = largest <= min(200, largest.max() / 5)
     worded = [words.says(label, "statistic", "turnout") or "%" in label for label in broken.index]
     mostly = broken > 0.5
-    alone = mostly & (broken[~mostly] == 0).all()
+    alone = mostly & (broken[~mostly] == 0).all() & (not mostly.all())
     few = mostly.mean() <= 0.5
     named = np.array(worded)
     odd = (small & named) | (alone & (named | (small & few)))

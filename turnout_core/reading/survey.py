@@ -168,7 +168,8 @@ def _add_dimension(
         cause = f"no respondent is in {listing(silent, 4)}, so the poll says nothing of them."
         if any(dimension.age_bands.get(category, (0, 99))[1] < 18 for category in silent):
             cause += " Leave those who are too young to vote out of the population."
-        log.add("warning", cause, column)
+        # No poll reaches all of hundreds of regions.
+        log.add("warning" if len(dimension.categories) <= 100 else "note", cause, column)
     if dimension.age_bands and sum(map(numbers.is_number, match.rows)) > len(dimension.categories):
         log.add("note", f"ages are put into the bands of {dimension.name!r}.", column)
 

@@ -133,3 +133,7 @@ def test_thousands_of_regions_are_read_if_the_results_cover_them(read):
     )
     data = read(census.assign(sex="F"), None, census.assign(voters=300)).require()
     assert len(data.margins[0].table) == 5_200
+
+
+def test_a_category_named_like_a_statistic_stays_among_its_like(people):
+    assert people("income,N\nLow,3100.5\nAverage,2950.25\nHigh,4020.5")["Average"] == 2950.25
