@@ -85,10 +85,13 @@ class Run(Value):
 
 
 def opening_runs(data: Dataset) -> tuple[Run, ...]:
-    """PM and FS; or, for a dataset that lacks a poll or official results, what it allows."""
+    """AE, then PM and FS; or, without a poll or official results, the baseline that is left."""
     plain = [Run.from_plain({"model": model}) for model in ("PM", "FS", "EI", "BP")]
     possible = [run for run in plain if run.suits(data)]
-    return tuple(run for run in possible if run in plain[:2]) or tuple(possible)
+    papers = [run for run in possible if run in plain[:2]] or possible
+    best = Run.from_plain({"model": "AE"})
+    has_evidence = data.surveys or usual_margins(data, "AE") or data.earlier
+    return (best, *papers) if has_evidence and best.suits(data) else tuple(papers)
 
 
 def _changes(value: Value, usual: Value) -> dict[str, Any]:

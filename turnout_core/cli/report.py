@@ -21,7 +21,7 @@ def report_command(
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The report to write.")],
     model: Annotated[
         list[str] | None,
-        typer.Option(metavar="BP|EI|GG|PM|FS", help="Repeatable. Default: PM and FS."),
+        typer.Option(metavar="AE|BP|EI|GG|PM|FS", help="Repeatable. Default: AE, PM and FS."),
     ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 1,
 ) -> None:
@@ -65,7 +65,7 @@ def _runs(data: "Dataset", models: list[str] | None) -> "list[Run]":
         return runs
     if not (runs := list(opening_runs(data))):
         raise DataError("A report needs a poll (--survey), official results (--margin) or both.")
-    if [run.spec.model for run in runs] != ["PM", "FS"]:
+    if [run.spec.model for run in runs] != ["AE", "PM", "FS"]:
         kept = " and ".join(run.name for run in runs)
         typer.echo(f"Note: these data do not allow both PM and FS; reporting {kept}.", err=True)
     return runs
