@@ -66,7 +66,7 @@ def use_dataset(
     """Make an upload, a simulation or a reopened workspace the current dataset.
 
     It replaces the visitor's own dataset of the same `name`, and inherits those of its runs that
-    still apply, unless `runs` are given. Otherwise it starts with PM and FS, or what it allows.
+    still apply, unless `runs` are given. Otherwise it starts with the opening runs.
     """
     own = own_datasets()
     old = next((known for known in own if known.data.name == data.name), None)

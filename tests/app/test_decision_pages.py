@@ -18,21 +18,27 @@ def upload(app, name, content):
 def test_ranking_segments(open_app, with_estonia, estonia_fit):
     app = open_app("groups")
     table = app.numbers("segments")
+    # With the official age table, the segment that PM and FS put first is not.
+    first = table[table["run"].str.contains("AE")].iloc[0]["segment"]
+    assert first.startswith("25-34")
+    assert f"The most non-voters are in {first}" in app.text
+    assert "leaves out" not in app.text
     margin = estonia_fit("PM").margin("age_group", "education")
     most = (margin["population"] * (1 - margin["mean"])).max()
     assert table[table["run"].str.contains("PM")]["mean"].max() == pytest.approx(most)
-    assert table["top_chance"].sum() == pytest.approx(2 * 10 * 100)
+    assert table["top_chance"].sum() == pytest.approx(3 * 10 * 100)
     assert "agree on" in app.text
 
     table = app.set("view:rank", "lowest").set("view:least", 30_000).numbers("segments")
     assert table["population"].min() >= 30_000
-    assert table.groupby("rank")["mean"].mean().is_monotonic_increasing
+    assert table.groupby("rank")["mean"].first().is_monotonic_increasing
     assert "Lower the minimum size" in app.set("view:least", 800_000).text
     assert "Choose at least one column" in app.set("view:segments", []).text
 
 
 def test_two_groups_and_shares(open_app, with_estonia):
-    app = open_app("groups", question="two")
+    app = open_app("groups", question="two", run=["PM", "FS"])
+    assert "leave out the official results by Age, Gender" in app.text
     assert "not a causal effect" in app.text
     assert "more voters" in app.text
     gap = app.numbers("gap")["mean"].iloc[2]
@@ -44,6 +50,15 @@ def test_two_groups_and_shares(open_app, with_estonia):
     assert table[["mean", "population_share"]].sum().tolist() == pytest.approx([200, 200])
 
 
+def test_an_estimate_is_followed_from_the_pattern_to_the_results(open_app, with_estonia):
+    app = open_app("groups", run="AE", question="origins", by="age_group")
+    young = app.numbers("where estimates come from").groupby("run", sort=False).first()
+    assert list(young.index) == ["The pattern alone", "With the poll", "With the results"]
+    assert young["mean"].iloc[-1] == pytest.approx(50.3, abs=0.3)
+    assert (young["q95"] - young["q05"]).is_monotonic_decreasing
+    assert "With the results, 18-24 moves most" in app.text
+
+
 def test_columns_named_like_results(open_app):
     cells = village().population.rename(columns={"ward": "shape", "a/ge": "rank"})
     total = tc.Margin("total", (), pd.DataFrame({"voters": [3000], "eligible": [6000]}))
@@ -52,7 +67,7 @@ def test_columns_named_like_results(open_app):
 
 
 def test_the_tile_map_of_a_subgroup(open_app, with_estonia, estonia_fit):
-    app = open_app("map", **{"only.gender": "Male"})
+    app = open_app("map", run="PM", **{"only.gender": "Male"})
     expected = estonia_fit("PM").margin("municipality", where={"gender": ["Male"]})
     assert list(app.numbers("map of turnout")["mean"][:24]) == pytest.approx(100 * expected["mean"])
     counts = app.set("view:measure", "non-voters").numbers("map of non-voters")["mean"][:24]
@@ -66,7 +81,7 @@ def test_uploaded_boundaries_are_matched_by_the_user(open_app):
     assert "Not on the map: 3 of 4 regions" in app.text
     assert set(app.numbers("map of turnout")["shape"]) == {"=1+1"}
     app.click("map:accept").set("map:regions", ["North", SCRIPT])
-    assert app.numbers("map of turnout")["population"].tolist() == [3000, 1500] * 2
+    assert app.numbers("map of turnout")["population"].tolist() == [3000, 1500] * 3
     assert "Not on the map: 1 of 4 regions" in app.text
     assert not app.click("map:remove").figures
 

@@ -22,7 +22,8 @@ def shown(app):
 
 
 def test_toggles_put_a_model_beside_itself(open_app):
-    app = open_app("models").set("model:FS:flat", True).set("model:PM:paper", False)
+    app = open_app("models").set("model:AE:paper", False)
+    app.set("model:FS:flat", True).set("model:PM:paper", False)
     assert shown(app) == ["Full selection (FS)", "Full selection (FS), flat priors"]
     assert app.desk.runs[1].spec == tc.ModelSpec("FS", priors="flat")
     assert len({run.colour for run in app.desk.runs}) == 2
@@ -46,7 +47,7 @@ def test_a_preset_is_one_click(open_app, demo):
 
 
 def test_rename_and_remove(open_app):
-    app = open_app("models")
+    app = open_app("models", run=["PM", "FS"])
     pm, fs = app.desk.runs
     assert shown(app.set(f"name:{pm.colour}", "**Ours**")) == ["**Ours**", fs.name]
     assert r"\*\*Ours\*\*" in app.sidebar.checkbox[0].label

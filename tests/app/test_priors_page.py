@@ -23,7 +23,7 @@ def test_a_near_prior_is_previewed_and_a_far_one_refused_then_refitted(
     open_app, with_estonia, monkeypatch
 ):
     monkeypatch.setattr(preview, "MAX_ERROR", 0.002)  # there is no long fit here
-    app = open_app("priors")
+    app = open_app("priors", run=["PM", "FS"])
     before = float(notes(app)["Your priors"].split()[0])
     app.get_by_key("prior-rho-own-0").set_value(0.2)
     app.run()
@@ -74,6 +74,14 @@ def test_a_lesson_sets_the_page_and_reports_live_numbers(
     assert says in open_app("priors", start=lesson).text
 
 
+def test_the_lesson_on_the_pattern_follows_its_sliders(open_app, with_estonia):
+    app = open_app("priors", run="none").click("lesson-pattern")
+    assert "Against the known turnout, which neither saw" in app.text
+    table = app.set("view:prior.poll_bias", 0.01).numbers("priors turnout")
+    width = (table["q95"] - table["q05"]).groupby(table["run"], sort=False).mean()
+    assert width["Your priors"] < 0.9 * width.iloc[1]
+
+
 def test_every_view_copes_with_two_polls_an_answer_scale_and_a_fixed_prior(open_app, monkeypatch):
     monkeypatch.setattr(sweep.sweep_specs, "__defaults__", ((0.0, 0.5),))
     fixed = Run.from_plain({"model": "FS", "priors": {"rho": Fixed(value=0.5).model_dump()}})
@@ -92,7 +100,9 @@ def test_every_view_copes_with_two_polls_an_answer_scale_and_a_fixed_prior(open_
 
 
 def test_without_official_results_the_page_says_what_is_possible(open_app):
-    app = open_app("priors", own=awkward_election(results=False))
+    app = open_app(
+        "priors", own=awkward_election(results=False), runs=[Run.from_plain({"model": "BP"})]
+    )
     assert "only its scales can change" in app.text
     assert app.button(key="lesson-flat").disabled
     assert "Exact fit" in app.set("form-effect_scale", "fixed").text

@@ -7,11 +7,13 @@ import turnout_core as tc
 from turnout_core.inference import queue
 
 
-def test_pm_and_fs_start_by_themselves_on_the_real_election(open_app, with_estonia, estonia_fit):
+def test_ae_pm_and_fs_start_by_themselves_on_the_real_election(open_app, with_estonia, estonia_fit):
     app = open_app()
-    assert [metric.value for metric in app.metric[:2]] == ["70.7%", "91.6%"]
+    lowest = min(estonia_fit("AE").margin(c)["mean"].min() for c in ("age_group", "education"))
+    lowest = f"{lowest:.1%}"
+    assert [metric.value for metric in app.metric[:3]] == ["70.7%", "91.6%", lowest]
     table = app.numbers("turnout by age_group")
-    for (_, rows), model in zip(table.groupby("run", sort=False), ("PM", "FS"), strict=True):
+    for (_, rows), model in zip(table.groupby("run", sort=False), ("AE", "PM", "FS"), strict=True):
         np.testing.assert_allclose(
             rows["mean"], 100 * estonia_fit(model).margin("age_group")["mean"]
         )
@@ -81,8 +83,9 @@ def test_a_cancelled_run_stays_cancelled_until_started_again(open_app, monkeypat
     assert queue.shared_queue().wait(10), "an unticked run should stop"
 
 
-def test_a_dataset_without_official_results_opens_on_the_poll_alone(open_app, demo):
+def test_a_dataset_without_official_results_opens_with_a_warning(open_app, demo):
     app = open_app(own=dataclasses.replace(demo, margins=()))
-    assert [run.spec for run in app.desk.runs] == [tc.ModelSpec("BP")]
+    assert [run.spec for run in app.desk.runs] == [tc.ModelSpec("AE"), tc.ModelSpec("BP")]
+    assert "Give the total that you expect" in app.text
     assert app.figures
     assert app.go("models").run().toggle(key="model:PM:paper").disabled

@@ -12,10 +12,17 @@ def trace_names(figure):
 
 def test_estonia_opens_on_the_miss_among_the_youngest(open_app, with_estonia):
     app = open_app("validation")
-    assert app.text.count("Largest miss: 18-24") == 2
+    assert app.text.count("Largest miss: 18-24") == 3
+    assert "**All evidence (AE)** had these results, and was refitted without them" in app.text
     assert "against 50.3%" in app.text
     assert {"Missed", "Official result"} <= set(trace_names(app.figures[0]))
-    assert app.selectbox(key="view:margin").options == ["Age", "Gender", "All one-way margins"]
+    assert app.selectbox(key="view:margin").options == [
+        "Age",
+        "Gender",
+        "Region",
+        "All one-way margins",
+    ]
+    assert "predict the poll about equally well" in app.set("view:check", "loo").text
 
 
 def test_a_known_truth_offers_every_margin_but_a_fitted_one(open_app):

@@ -31,7 +31,9 @@ def test_three_us_files_to_turnout_by_education(visit, data_dir):
         ["48,941 respondents"]
     )
     use.click()
-    page.get_by_test_id("stSidebar").get_by_text("Full selection (FS)").click()
+    for slower in ("All evidence (AE)", "Full selection (FS)"):
+        page.get_by_test_id("stSidebar").get_by_text(slower).click()
+        analyst.settle(fits=False)
     analyst.settle().choose("Turnout by", "Education")
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()

@@ -15,7 +15,7 @@ def legend(visitor):
 def test_an_analysts_path_survives_a_reload_and_travels_as_a_link(visit, estonia_fit):
     analyst = visit()
     page = analyst.page
-    names = ["Poll and margins (PM)", "Full selection (FS)"]
+    names = ["All evidence (AE)", "Poll and margins (PM)", "Full selection (FS)"]
     expect(legend(analyst)).to_have_text([*names, "Official result"])
 
     analyst.choose("Turnout by", "Education")
@@ -23,7 +23,7 @@ def test_an_analysts_path_survives_a_reload_and_travels_as_a_link(visit, estonia
         page.get_by_role("button", name="CSV").click()
     table = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
     assert list(table["mean"][:3]) == pytest.approx(
-        list(estonia_fit("PM").margin("education")["mean"])
+        list(estonia_fit("AE").margin("education")["mean"])
     )
 
     analyst.go("Models")
@@ -32,7 +32,7 @@ def test_an_analysts_path_survives_a_reload_and_travels_as_a_link(visit, estonia
     expect(page.get_by_test_id("stSidebar")).to_contain_text(names[-1])
     page.reload()
     analyst.settle().go("Diagnostics")
-    expect(page.get_by_text("worst R-hat")).to_have_count(3)
+    expect(page.get_by_text("worst R-hat")).to_have_count(4)
 
     analyst.go("Turnout")
     expect(legend(analyst)).to_have_text(names)
@@ -41,7 +41,7 @@ def test_an_analysts_path_survives_a_reload_and_travels_as_a_link(visit, estonia
     expect(pupil.page.locator(".ytick").first).to_have_text("Basic education")
 
     analyst.choose("and by", "Gender")
-    expect(page.locator(".heatmaplayer .hm")).to_have_count(3)
+    expect(page.locator(".heatmaplayer .hm")).to_have_count(4)
     page.go_back()
     expect(legend(analyst)).to_have_text(names)
     analyst.open("/")  # no address to go by: the cookie alone

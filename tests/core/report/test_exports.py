@@ -114,16 +114,16 @@ POLL, RESULTS = ("--survey", TEMPLATES / "survey.csv"), ("--margin", TEMPLATES /
 @pytest.mark.parametrize(
     ("options", "models"),
     [
-        ((*POLL, *RESULTS), {"PM", "FS"}),
-        (POLL, {"BP"}),
-        (RESULTS, {"EI"}),
+        ((*POLL, *RESULTS), {"AE", "PM", "FS"}),
+        (POLL, {"AE", "BP"}),
+        (RESULTS, {"AE", "EI"}),
         ((*POLL, *RESULTS, "--model", "gg", "--model", "BP"), {"GG", "BP"}),
     ],
 )
 def test_the_command_reports_what_the_data_allow(options, models, tmp_path):
     assert run_report(*options, "--out", tmp_path / "r.html") == 0
     text = body((tmp_path / "r.html").read_text(encoding="utf-8"))
-    assert {m for m in ("BP", "EI", "GG", "PM", "FS") if f"({m})</td>" in text} == models
+    assert {m for m in ("AE", "BP", "EI", "GG", "PM", "FS") if f"({m})</td>" in text} == models
 
 
 @pytest.mark.parametrize(
