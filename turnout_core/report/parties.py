@@ -13,7 +13,7 @@ from turnout_core.charts.parties import party_bars, party_colours
 from turnout_core.choice import targeting
 from turnout_core.choice.model import require_choices
 from turnout_core.choice.result import ChoiceFit
-from turnout_core.models.variables import term_name
+from turnout_core.models.terms import term_name
 from turnout_core.report import tables
 from turnout_core.report.tables import Columns, Sheet
 
