@@ -15,6 +15,8 @@ from turnout_core.inference.summary import summarise
 #: The central intervals that coverage is measured at.
 LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 REALISED_DRAWS = 1000
+#: A large census gets fewer draws, to keep draws × cells near this.
+MOST_VALUES = 40_000_000
 #: The most draws × cells numbers in memory at once.
 BLOCK_VALUES = 500_000
 
@@ -61,7 +63,7 @@ def realised_turnout(fit: Fit, membership: sparse.csr_array) -> np.ndarray:
     predictor, rng = fit.poststratifier(), np.random.default_rng(fit.seed)
     people = fit.data.population["N"].to_numpy()
     whole = np.ceil(people).astype(np.int64)
-    chosen = thinned(predictor.draws, REALISED_DRAWS)
+    chosen = thinned(predictor.draws, min(REALISED_DRAWS, max(200, MOST_VALUES // len(people))))
     blocks = np.array_split(chosen, min(len(chosen), 1 + len(chosen) * len(people) // BLOCK_VALUES))
     voters = [
         rng.binomial(whole, special.ndtr(predictor.predictor(block)))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtri
+import scipy
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.tables import Survey
@@ -70,7 +70,12 @@ def _compare(
         return None
     share = ((sums["yes"] + 0.5) / (sums["count"] + 1)).to_numpy()
     sampling = (
-        share * (1 - share) / sums["count"].to_numpy() * 2 * np.pi * np.exp(ndtri(share) ** 2)
+        share
+        * (1 - share)
+        / sums["count"].to_numpy()
+        * 2
+        * np.pi
+        * np.exp(scipy.special.ndtri(share) ** 2)
     )
     curve = getattr(chosen_pattern(spec), role)
     mean, noise, factors = SHAPES[role](curve, [one.places[label] for label in sums.index])
@@ -79,10 +84,10 @@ def _compare(
     shared = np.hstack([factors, USUAL_BIAS * bias.basis[rows]])
     gaps = np.diff(np.eye(len(sums)), axis=0)  # the level is free
     precision = np.linalg.inv(gaps @ (np.diag(noise**2 + sampling) + shared @ shared.T) @ gaps.T)
-    shape, miss = gaps @ mean, gaps @ (ndtri(share) - mean - bias.mean[rows])
+    shape, miss = gaps @ mean, gaps @ (scipy.special.ndtri(share) - mean - bias.mean[rows])
     information = max(float(shape @ precision @ shape), 1e-12)
     excess = shape @ precision @ miss / information
-    shape_p = float(chdtrc(len(miss), miss @ precision @ miss))
+    shape_p = float(scipy.special.chdtrc(len(miss), miss @ precision @ miss))
     return Comparison(poll.name, column, 1 + excess, excess * np.sqrt(information), shape_p)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.groups import group_index
@@ -39,7 +39,9 @@ def earlier_evidence(
         widening = np.sqrt(max(repeats[column] for column in _by(part)))
         found.append(_gaps(name, part, roles, drift, widening))
     if level:
-        total = np.array([ndtri(np.mean([table.turnout for table in tables]).clip(0.01, 0.99))])
+        total = np.array(
+            [scipy.special.ndtri(np.mean([table.turnout for table in tables]).clip(0.01, 0.99))]
+        )
         everyone, spread = pd.DataFrame(index=range(1)), np.array([drift.total])
         found.append(SoftEvidence("Earlier total", (), everyone, total, spread, np.zeros((1, 0))))
     return found
@@ -67,7 +69,7 @@ def _gaps(
 ) -> SoftEvidence:
     by, people = _by(part), part["eligible"].to_numpy(float)
     rate = (part["voters"].to_numpy(float) + 0.5) / (people + 1)
-    probit = ndtri(rate)
+    probit = scipy.special.ndtri(rate)
     chance = rate * (1 - rate) / (people + 1) * 2 * np.pi * np.exp(probit**2)
     variance = np.zeros(len(part))
     factors = [drift.stretch * (probit - np.average(probit, weights=people))[:, None]]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.evidence.earlier import earlier_evidence
@@ -52,7 +52,7 @@ def soft_evidence(data: Dataset, spec: "ModelSpec") -> tuple[SoftEvidence, ...]:
 
 def expected_total(mean: float, sd: float) -> SoftEvidence:
     """The normal on the probit whose turnout has this mean and, to first order, this sd."""
-    centre = ndtri(mean)
+    centre = scipy.special.ndtri(mean)
     spread = min(sd * np.sqrt(2 * np.pi) * np.exp(centre**2 / 2), 1.0)
     probit = np.array([centre * np.sqrt(1 + spread**2)])
     everyone = pd.DataFrame(index=range(1))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.evidence.ages import YEARS, band_weights
@@ -36,7 +36,7 @@ def poll_error(
     labels = data.categories(column)
     roles = recognise(data, [column], stated and stated.within([column]))
     if "age" not in roles:
-        basis = linalg.helmert(len(labels)).T * (SEX_SD if "sex" in roles else 1.0)
+        basis = scipy.linalg.helmert(len(labels)).T * (SEX_SD if "sex" in roles else 1.0)
         return PollError(np.zeros(len(labels)), basis)
     places = roles["age"].places
     known = np.array([label in places for label in labels])
