@@ -1,5 +1,7 @@
 """The built-in datasets: what there is, loading one, and the download behind it."""
 
+import contextlib
+import json
 import os
 import tomllib
 from collections.abc import Callable
@@ -9,7 +11,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from turnout_core import paths
+from turnout_core import __version__, disk, paths
 from turnout_core.errors import DataError
 
 if TYPE_CHECKING:
@@ -195,6 +197,20 @@ def _cause(error: Exception) -> str:
 
 @lru_cache(maxsize=4)
 def _read(name: str, folder: Path) -> "Dataset":
+    """The files are pinned, so a release reads them once and keeps the result beside its fits."""
+    from turnout_core.data.dataset import Dataset
+
+    digest = sha256(json.dumps([__version__, _about(name)], sort_keys=True).encode()).hexdigest()
+    kept = paths.cache_dir() / "read" / f"{name}-{digest[:16]}.json"
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        return Dataset.from_plain(json.loads(kept.read_bytes()))
+    data = _read_files(name, folder)
+    with contextlib.suppress(OSError):
+        disk.write_whole(kept, json.dumps(data.to_plain()).encode())
+    return data
+
+
+def _read_files(name: str, folder: Path) -> "Dataset":
     import dataclasses
 
     from turnout_core.reading import read_dataset

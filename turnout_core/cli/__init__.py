@@ -1,5 +1,7 @@
 """The `turnout` command. Results go to standard output; progress and warnings to standard error."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -56,6 +58,9 @@ def _write_any_letter() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     _write_any_letter()
+    if arguments is None:  # a process of our own, whose imports are not worth searching for garbage
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         cli(arguments, prog_name="turnout")
     except TurnoutError as error:

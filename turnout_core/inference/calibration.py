@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from turnout_core.inference.poststratify import Poststratifier
 from turnout_core.models.inputs import margin_counts
@@ -32,7 +32,9 @@ def calibrate(model: Model, posterior: Mapping[str, np.ndarray]) -> dict[str, np
         turnout = estimate.means(counts[m].group, len(counts[m].people))
         if model.spec.calibration == "mean":
             turnout = turnout.mean(axis=0, keepdims=True)
-        return ndtri(counts[m].rate) - ndtri(turnout.clip(1e-15, 1 - 1e-15))
+        return scipy.special.ndtri(counts[m].rate) - scipy.special.ndtri(
+            turnout.clip(1e-15, 1 - 1e-15)
+        )
 
     def move(m: int, step: np.ndarray) -> None:
         shifted[terms[m].name].reshape(np.prod(shape), -1)[:, terms[m].level(margins[m].table)] += (

@@ -18,9 +18,9 @@ Arrays = dict[str, np.ndarray]
 Result = TypeVar("Result")
 
 
-def _attempts(sampler: Sampler) -> Iterator[Sampler]:
+def _attempts(sampler: Sampler, target: Target) -> Iterator[Sampler]:
     """Divergences do not go away with more draws, so start again with smaller steps."""
-    yield sampler
+    yield sampler.replace(tune=max(sampler.tune // 2, 20)) if target.standardised else sampler
     for share, longer in ((1 / 4, 2), (1 / 20, 3)):
         accept = 1 - (1 - sampler.target_accept) * share
         yield sampler.replace(target_accept=accept, tune=longer * sampler.tune)
@@ -51,7 +51,7 @@ def until_converged(
     def on_wait(share: float) -> None:
         progress(Progress("sampling", share, message))
 
-    attempts = list(_attempts(sampler))
+    attempts = list(_attempts(sampler, target))
     for number, attempt in enumerate(attempts):
         with Chains(target, attempt, np.random.SeedSequence([seed, number])) as chains:
             for draws in _checkpoints(attempt):

@@ -19,6 +19,7 @@ class Target:
     model: Any
     named: Callable[[Mapping[str, np.ndarray]], dict[str, np.ndarray]]
     low_rank: bool = False
+    standardised: bool = False  # so nearly that a first attempt needs only half the tuning
     notes: tuple[str, ...] = ()  # on any approximation, to be shown with the results
 
 
@@ -35,7 +36,9 @@ def fast_target(inputs: Inputs, progress: OnProgress) -> Target:
         f"The levels of {problem.integrated:,} regions were integrated out by Laplace's "
         "approximation and drawn afterwards, rather than sampled."
     )
-    return replace(kernel_target(problem), notes=(note,) * bool(problem.integrated))
+    return replace(
+        kernel_target(problem), standardised=True, notes=(note,) * bool(problem.integrated)
+    )
 
 
 def pymc_target(inputs: Inputs, progress: OnProgress) -> Target:

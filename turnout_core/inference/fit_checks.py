@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, ndtr
+import scipy
 
 from turnout_core.data.groups import codes, match_rows
 from turnout_core.evidence.conflict import disagreements
@@ -64,7 +64,7 @@ def _missed_counts(model: Model, posterior: Arrays) -> Iterator[str]:
             )
         noise = (np.maximum(rates * (1 - rates), 1 / counts.eligible) * looseness).mean(axis=0)
         miss = rates.mean(axis=0) - counts.rate
-        tail = ndtr(-abs(miss) / np.sqrt(noise + rates.var(axis=0)))
+        tail = scipy.special.ndtr(-abs(miss) / np.sqrt(noise + rates.var(axis=0)))
         if (row := _worst(tail, miss, LEAST_COUNT_MISS)) is not None:
             group = " / ".join(margin.table.loc[row, list(margin.by)]) or "the total"
             yield (
@@ -88,8 +88,8 @@ def _missed_poll(model: Model, posterior: Arrays, poll: Poll) -> Iterator[str]:
     size, said = sums(asked), sums(yes)
     rates = (np.array([sums(draw) for draw in expected]) / np.maximum(size, 1e-9)).clip(0, 1)
     # The binomial's tails, as incomplete beta functions so that weighted counts will do.
-    at_least = betainc(said + 1e-9, size - said + 1, rates).mean(axis=0)
-    at_most = betainc(size - said + 1e-9, said + 1, 1 - rates).mean(axis=0)
+    at_least = scipy.special.betainc(said + 1e-9, size - said + 1, rates).mean(axis=0)
+    at_most = scipy.special.betainc(size - said + 1e-9, said + 1, 1 - rates).mean(axis=0)
     observed, predicted = said / np.maximum(size, 1e-9), rates.mean(axis=0)
     row = _worst(np.minimum(at_least, at_most), observed - predicted, LEAST_POLL_MISS)
     if row is not None:

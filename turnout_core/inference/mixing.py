@@ -5,8 +5,7 @@ over quantities in Python, which would take longer than the sampling; the tests 
 """
 
 import numpy as np
-from scipy import fft
-from scipy.special import ndtri
+import scipy
 
 _BATCH = 64
 
@@ -16,7 +15,7 @@ def rhat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     chains, length, count = draws.shape
     half = length // 2
     size = 2 * chains * half
-    scores = ndtri((np.arange(1, size + 1) - 3 / 8) / (size + 1 / 4))
+    scores = scipy.special.ndtri((np.arange(1, size + 1) - 3 / 8) / (size + 1 / 4))
     rhat, ess = np.empty(count), np.empty(count)
 
     def normalised(order: np.ndarray) -> np.ndarray:
@@ -44,10 +43,10 @@ def _rhat(z: np.ndarray) -> np.ndarray:
 def _ess(z: np.ndarray) -> np.ndarray:
     """By Geyer's initial monotone sequence."""
     count, chains, length = z.shape
-    means, padded = z.mean(axis=2), fft.next_fast_len(2 * length, real=True)
-    spectrum = fft.rfft((z - means[..., None]).astype(np.float32), padded)
+    means, padded = z.mean(axis=2), scipy.fft.next_fast_len(2 * length, real=True)
+    spectrum = scipy.fft.rfft((z - means[..., None]).astype(np.float32), padded)
     power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1, dtype=np.float64)
-    covariance = fft.irfft(power, padded)[:, :length] / length
+    covariance = scipy.fft.irfft(power, padded)[:, :length] / length
     within = covariance[:, :1] * length / (length - 1)
     rho = 1 - (within - covariance) / (covariance[:, :1] + means.var(axis=1, ddof=1)[:, None])
     rho[:, 0] = 1

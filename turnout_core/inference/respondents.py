@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from turnout_core.data.groups import dense_index
 from turnout_core.errors import SpecError
@@ -66,7 +66,10 @@ class Respondents:
 
     def turnout(self, draws: np.ndarray) -> np.ndarray:
         """That of everybody like each row, whether they answer polls or not, (draw, row)."""
-        parts = [self._by_row(ndtr(self._predictor("turnout", d))) for d in self._batches(draws)]
+        parts = [
+            self._by_row(scipy.special.ndtr(self._predictor("turnout", d)))
+            for d in self._batches(draws)
+        ]
         return np.concatenate(parts)
 
     def chances(self, draws: np.ndarray, *, truthful: bool = False) -> np.ndarray:
@@ -95,7 +98,7 @@ class Respondents:
             if poll.cutpoints:
                 height = height - self._draws(poll.cutpoints, draws)[..., None]
         if model.response is None:
-            return self._by_row(ndtr(height))
+            return self._by_row(scipy.special.ndtr(height))
         response = self._predictor("response", draws)
         return np.array(
             [self._given_answering(*each) for each in zip(draws, height, response, strict=True)]
@@ -107,4 +110,6 @@ class Respondents:
             roots, weights = mixture.nodes(float(self._draws("degrees_of_freedom", draw)))
         k = eta[:, None] * roots
         both = entry.bivariate_cdf(height[..., None], k, float(self._draws("rho", draw))) @ weights
-        return self._by_row(both) / np.maximum(self._by_row(ndtr(k) @ weights), 1e-300)
+        return self._by_row(both) / np.maximum(
+            self._by_row(scipy.special.ndtr(k) @ weights), 1e-300
+        )

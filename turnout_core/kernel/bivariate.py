@@ -78,7 +78,9 @@ def bivariate_into(
         independent = cdf[i] * cdf_k[i]
         value[i] = independent + sign[i] * value[i]
         doubtful = value[i] < 1e-3 * independent or a[i] + b[i] > 9.0 or abs(end) > 3.3
-        if doubtful and cdf_k[i] >= floor:
+        # Where one event is all but certain, the whole integral is too small to matter.
+        certain = 1 - max(cdf[i], cdf_k[i]) < 3e-7 * independent
+        if doubtful and not certain and cdf_k[i] >= floor:
             value[i] = _from_opposite(h[i], k[i], sign[i] * end, scratch)
 
     inverse_sd = 1 / math.sqrt((1 - rho) * (1 + rho))

@@ -9,6 +9,7 @@ import gc
 import hashlib
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -52,7 +53,7 @@ class _Locator(caching._CacheLocator):
 @cache
 def _digest(sources: tuple[Path, ...]) -> str:
     content = b"".join(path.read_bytes() for path in (*_COMMON, *sources))
-    return hashlib.sha256(content + numba.__version__.encode()).hexdigest()[:16]
+    return hashlib.sha256(content + f"{numba.__version__} {sys.version}".encode()).hexdigest()[:16]
 
 
 def _folder(name: str) -> Path | None:
@@ -68,6 +69,12 @@ def _folder(name: str) -> Path | None:
     except OSError:
         return None
     return folder
+
+
+def is_wanting(name: str, sources: Sequence[Path]) -> bool:
+    """Whether the function of this name could be kept on disk, and is not."""
+    folder = _folder(f"{name}_{_digest(tuple(sources))}")
+    return folder is not None and not any(folder.glob("*.nbc"))
 
 
 @contextlib.contextmanager

@@ -1,7 +1,10 @@
 """The way in from Python: compile once, or load from numba's disk cache, and call."""
 
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +26,8 @@ _FUNCTIONS = {
     "bivariate": "(f8[::1], f8[::1], f8)",
     "poststratify": "(f8[:, ::1], u4[:, ::1], f8[::1], u4[:, ::1], f8[:, ::1], f8[::1])",
 }
+#: What each process compiles ahead, in the order in which the opening fits need it.
+_AHEAD = (("density", "selection", "regions"), ("poststratify", "expand", "evidence", "bivariate"))
 _lock = threading.Lock()
 _loaded: dict[str, Any] = {}
 
@@ -43,6 +48,28 @@ def load_all() -> None:
     """Every part too, so that no later fit waits for one."""
     for name in (*_CALLBACKS, *_FUNCTIONS):
         function(name)
+
+
+def compile_ahead() -> None:
+    """If the kernel is not on disk yet, start compiling it in two other processes.
+
+    A server calls this as it starts. Its first fit then waits for them and loads what they wrote.
+    """
+    from turnout_core.kernel import cache
+
+    if cache.is_wanting("density", _sources()):
+        script = f"import sys, {__name__} as entry; [*map(entry.function, sys.argv[1:])]"
+        home = str(Path(__file__).parents[2])
+        for names in _AHEAD:
+            quiet = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            command = [sys.executable, "-c", script, *names]
+            threading.Thread(
+                target=partial(subprocess.run, command, cwd=home, **quiet), daemon=True
+            ).start()
+
+
+def _sources() -> list[Path]:
+    return [*sorted(Path(__file__).parent.glob("*.py")), Path(mixture.__file__)]
 
 
 def function(name: str, on_compile: OnCompile = lambda share: None) -> Any:
@@ -68,8 +95,7 @@ def _compile(name: str, on_compile: OnCompile) -> Any:
         def on_end(self, _: Any) -> None:
             pass
 
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(mixture.__file__)]
-    python = getattr(compiled, name)
+    python, sources = getattr(compiled, name), _sources()
     with event.install_listener("numba:compile", Reporter()):
         if name in _CALLBACKS:
             return cache.compiled(numba.cfunc, python, _CALLBACKS[name], sources)
