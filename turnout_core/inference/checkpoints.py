@@ -20,7 +20,11 @@ Result = TypeVar("Result")
 
 def _attempts(sampler: Sampler, target: Target) -> Iterator[Sampler]:
     """Divergences do not go away with more draws, so start again with smaller steps."""
-    yield sampler.replace(tune=max(sampler.tune // 2, 20)) if target.standardised else sampler
+    yield (
+        sampler.replace(tune=max(sampler.tune // 2, min(sampler.tune, 150)))
+        if target.standardised
+        else sampler
+    )
     for share, longer in ((1 / 4, 2), (1 / 20, 3)):
         accept = 1 - (1 - sampler.target_accept) * share
         yield sampler.replace(target_accept=accept, tune=longer * sampler.tune)

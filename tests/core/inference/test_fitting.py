@@ -117,7 +117,7 @@ def test_the_pymc_engine_samples_the_same_posterior(small):
 
 @pytest.mark.parametrize("model", ["PM", "FS"])
 def test_truths_drawn_from_the_prior_rank_uniformly(model):
-    shares = ranks(model, 50, tc.Sampler(chains=2, tune=150, draws=200, max_draws=200))
+    shares = ranks(model, 80, tc.Sampler(chains=2, tune=150, draws=200, max_draws=200))
     p = uniformity(shares)
     assert p.min() > 0.01 / len(p), p
     assert uniformity(shares[p.index].pow(2).assign(converged=True)).min() < 0.01 / len(p)
