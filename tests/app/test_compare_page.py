@@ -28,7 +28,8 @@ def test_any_two_runs_and_any_poll(open_app):
 
 
 def test_with_one_run_the_page_says_what_to_do(open_app):
-    assert "need both a poll and" in open_app("compare", own=awkward_election(polls=False)).text
+    app = open_app("compare", own=awkward_election(polls=False), runs=[])
+    assert "need both a poll and" in app.text
     app = open_app("compare", own=awkward_election(), runs=[])
     app.button(key="compare-add").click()
     assert [run.spec.model for run in app.run().desk.runs] == ["PM", "FS"]

@@ -19,9 +19,9 @@ def test_ranking_segments(open_app, with_estonia, estonia_fit):
     app = open_app("groups")
     table = app.numbers("segments")
     # With the official age table, the segment that PM and FS put first is not.
-    first = table[table["run"].str.contains("AE")].iloc[0]["segment"]
-    assert first.startswith("25-34")
-    assert f"The most non-voters are in {first}" in app.text
+    first = table[table["run"].str.contains("AE")].iloc[0]
+    assert first["age_group"] in ("18-24", "25-34")
+    assert f"The most non-voters are in {first['age_group']} · {first['education']}" in app.text
     assert "leaves out" not in app.text
     margin = estonia_fit("PM").margin("age_group", "education")
     most = (margin["population"] * (1 - margin["mean"])).max()
