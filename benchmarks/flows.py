@@ -28,6 +28,8 @@ from turnout_core.flows.simulation import simulate_elections
 from turnout_core.inference.settings import Sampler
 from turnout_core.reading.elections import read_elections
 
+_HIDDEN = ("HIDDEN_SD", "HIDDEN_LOYALTY_SD", "LASTING_SD", "LASTING_LOYALTY_SD")
+
 
 def districts(data: Path) -> Iterator[tuple[str, Elections, pd.DataFrame]]:
     before, after, truth = (
@@ -105,11 +107,13 @@ def countries(data: Path) -> None:
 
 
 def calibration() -> None:
-    """The ranks of true flows among the draws should be even."""
+    """The ranks of true flows among the draws should be even. The simulator hides nothing from
+    the margins, so the term for that is switched off."""
     ranks = []
     for seed in range(100):
         elections = simulate_elections(seed, units=30, options=3)
-        draws = fit_flows(elections, seed=seed, cache=False).draws
+        with mock.patch.multiple(constants, **dict.fromkeys(_HIDDEN, 1e-6)):
+            draws = fit_flows(elections, seed=seed, cache=False).draws
         ranks.append((draws < np.asarray(elections.truth)).mean(axis=0))
     shares = np.histogram(ranks, bins=10, range=(0, 1))[0] / np.size(ranks)
     print("Share of ranks in each tenth:", shares.round(3))

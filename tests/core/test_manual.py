@@ -1,4 +1,4 @@
-"""The tutorial runs, and every public name is documented with an example that works."""
+"""The tutorial is true, and every public name is documented with an example that works."""
 
 import doctest
 import inspect
@@ -30,20 +30,17 @@ def test_a_public_name_has_its_parameters_and_an_example_that_runs(name):
     assert doctest.DocTestRunner().run(example).failed == 0
 
 
-def test_the_tutorial_runs_and_shows_what_it_says(tmp_path, monkeypatch, capsys):
+def test_the_tutorials_files_show_what_it_says(tmp_path, monkeypatch, capsys):
+    """Its quick commands. `tests/browser/test_wheel.py` runs them all, on an installed copy."""
     monkeypatch.chdir(tmp_path)
-    printed = []
     for arguments in tutorial_commands(tmp_path):
-        with pytest.raises(SystemExit) as stop:
-            main(arguments)
-        out, errors = capsys.readouterr()
-        assert stop.value.code == 0, errors
-        assert "Converged" in out or arguments[0] not in ("fit", "flows")
-        printed.append(out)
-    text = "".join(printed)
+        if arguments[0] not in ("fit", "report"):
+            with pytest.raises(SystemExit) as stop:
+                main(arguments)
+            assert stop.value.code == 0
+    text = capsys.readouterr().out
     assert "Ready to fit" in text
     assert 75 < float(re.search(r"From Progress.*\n +Progress +\S+ +(\S+)%", text)[1]) < 85
-    assert "Who voted?" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_citation_is_of_this_version():

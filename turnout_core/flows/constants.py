@@ -15,6 +15,9 @@ OFFSET = 0.375
 EFFECTIVE_UNITS = 60
 #: The sd, in log odds, of what margins cannot reveal: in each pair, and in all loyalties at once.
 HIDDEN_SD, HIDDEN_LOYALTY_SD = 0.15, 0.15
+#: The same for parties that keep their names, as they do between two elections. The first pair was
+#: sized on split tickets. This one is a judgement: no true table of two elections was at hand.
+LASTING_SD, LASTING_LOYALTY_SD = 0.6, 0.4
 #: The same for the people who are in only one of the two counts.
 TURNOVER_SD = 0.5
 #: A poll's bias for each later option, and its bias towards recalling the same party.

@@ -6,6 +6,7 @@ the largest last: that one's `level` is zero.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -34,6 +35,7 @@ class FlowModel:
     after: np.ndarray
     order: np.ndarray
     stood: np.ndarray
+    same_name: np.ndarray
     kin: np.ndarray
     strength: np.ndarray
     poll: np.ndarray | None
@@ -74,11 +76,16 @@ class FlowModel:
         return {name: (mean, np.full(mean.shape, sd)) for name, (mean, sd) in priors.items()}
 
     @property
-    def hidden_priors(self) -> dict[str, tuple[np.ndarray, float]]:
+    def hidden_priors(self) -> dict[str, tuple[np.ndarray, Any]]:
         """What margins cannot reveal. Only a poll can tell of it."""
+        lasting = self.same_name.any(axis=1).mean() >= 0.5
+        each = np.where(self.same_name & lasting, c.LASTING_SD, c.HIDDEN_SD)
         return {
-            "hidden": (np.zeros(self.kin.shape), c.HIDDEN_SD),
-            "hidden_loyalty": (np.array(0.0), c.HIDDEN_LOYALTY_SD),
+            "hidden": (np.zeros(self.kin.shape), each),
+            "hidden_loyalty": (
+                np.array(0.0),
+                c.LASTING_LOYALTY_SD if lasting else c.HIDDEN_LOYALTY_SD,
+            ),
         }
 
 
@@ -89,13 +96,14 @@ def prepare(elections: Elections) -> FlowModel:
     people = np.minimum(before.sum(axis=0), after.sum(axis=0))
     before, after = (votes * people / votes.sum(axis=0) for votes in (before, after))
     names = [list(map(words.key, t)) for t in (elections.before, elections.after.columns[order])]
-    kin = _kin(before, after, np.equal.outer(*names))
+    same = np.equal.outer(*names)
+    kin = _kin(before, after, same)
     strength = np.log(_regression(before, after, stood).T @ before / people + 0.01)
     strength -= ((strength * stood) @ people / (stood @ people))[:, None]
     poll = None if elections.poll is None else elections.poll.to_numpy()[:, order]
     used = _sample(before, after)
     return FlowModel(
-        before[:, used], after[:, used], order, stood[:, used], kin, strength[:, used], poll
+        before[:, used], after[:, used], order, stood[:, used], same, kin, strength[:, used], poll
     )
 
 

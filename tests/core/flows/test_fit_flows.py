@@ -12,7 +12,7 @@ from turnout_core import Elections, Sampler, TurnoutError, fit_flows, read_elect
 from turnout_core.cli import main
 from turnout_core.data.elections import JOINED, LEFT
 from turnout_core.errors import Cancelled
-from turnout_core.flows import model
+from turnout_core.flows import constants, model
 from turnout_core.flows.simulation import simulate_elections
 from turnout_core.flows.storage import FlowStore, flows_from_bytes, flows_to_bytes
 
@@ -49,11 +49,23 @@ def test_net_exchanges_add_up_to_the_change_in_votes(flows, awkward):
         flows.exchanges("Purple")
 
 
-def test_intervals_hold_simulated_truths_and_beat_independence():
+def test_a_party_that_keeps_its_name_has_a_less_certain_loyalty():
+    named = simulate_elections(5)
+    split = Elections(named.before, named.after.add_prefix("Candidate of "))
+    wide, narrow = (fit_flows(e, sampler=QUICK).table()["sd"][0] for e in (named, split))
+    assert wide > 1.2 * narrow
+
+
+def test_intervals_hold_simulated_truths_and_beat_independence(monkeypatch):
+    for name in ("LASTING_SD", "LASTING_LOYALTY_SD"):  # the simulator hides nothing from margins
+        monkeypatch.setattr(constants, name, constants.HIDDEN_SD)
     held, errors, naive = [], [], []
     for seed in range(12):
         elections = simulate_elections(seed)
-        draws, truth = fit_flows(elections, sampler=QUICK).draws, elections.truth.to_numpy()
+        draws, truth = (
+            fit_flows(elections, sampler=QUICK, cache=False).draws,
+            elections.truth.to_numpy(),
+        )
         held.append(abs((draws < truth).mean(axis=0) - 0.5) < 0.45)
         errors.append(abs(draws.mean(axis=0) - truth).sum())
         naive.append(abs(np.outer(truth.sum(1), truth.sum(0)) / truth.sum() - truth).sum())
