@@ -74,7 +74,7 @@ class Request:
         """The order of magnitude, until a fit of this kind has been timed."""
         if self.engine == "pymc":
             return 100.0
-        heavy_tails = self.spec.model == "FS" and self.spec.selection_errors == "student-t"
+        heavy_tails = self.spec.kind.selection and self.spec.selection_errors == "student-t"
         return len(self.data.population) / 2000 * (30 if heavy_tails else 0.5)
 
 

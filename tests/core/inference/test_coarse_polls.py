@@ -8,33 +8,21 @@ import pytest
 
 import turnout_core as tc
 from benchmarks import calibration
+from benchmarks.coarse import age_error, coarse_case
 from tests import small as invented
 from turnout_core.models.cell_sets import cell_sets
 
 
-def real(data_dir, election):
-    if election == "canada-2015":
-        folder, ending = data_dir / "elections" / election, ""
-        poll = pd.read_csv(folder / "survey.csv").drop(columns="province")
-    else:
-        folder, ending = data_dir / "elections" / election, "-by-municipality"
-        poll = folder / "survey.csv"
-    data = tc.read_dataset(folder / f"population{ending}.csv", poll, folder / f"margin{ending}.csv")
-    return data, pd.read_csv(folder / "truth.csv").query("by == 'age_group'")
-
-
 @pytest.mark.parametrize(("election", "most"), [("canada-2015", 4.5), ("sweden-2018", 2.8)])
 def test_a_poll_without_the_results_regions_gives_sound_ages(data_dir, election, most):
-    data, truth = real(data_dir, election)
+    data, truth = coarse_case(data_dir, election)
     fit = tc.fit(data, tc.ModelSpec("PM"))
-    found = fit.margin("age_group").set_index("age_group").loc[truth["category"], "mean"]
-    miss = abs(found.to_numpy() - truth["turnout"].to_numpy())
-    assert 100 * np.average(miss, weights=truth["population"]) <= most
+    assert age_error(fit, truth) <= most
     assert fit.diagnostics.trusted
 
 
 def test_leaving_the_results_regions_out_of_the_model_is_caught(data_dir):
-    data, _ = real(data_dir, "canada-2015")
+    data, _ = coarse_case(data_dir, "canada-2015")
     found = tc.fit(data, tc.ModelSpec("PM", dimensions=["age_group", "sex"])).diagnostics
     assert found.converged
     assert not found.trusted
