@@ -15,6 +15,8 @@ plugins:
             show_source: false
             show_bases: false
             members_order: source
+            # griffe cannot see a pydantic model's parameters; tests/core/test_manual.py checks them.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
 validation:
   omitted_files: warn
   absolute_links: warn

@@ -76,14 +76,20 @@ class Fit:
         return self
 
     def draws(self, name: str) -> np.ndarray:
-        """One variable's draws, (draw, ...)."""
+        """One variable's draws, (draw, ...).
+
+        Args:
+            name: One of `variables`, such as `"rho"` or `"effect[education]"`.
+        """
         values = self.posterior[name]
         return values.reshape(-1, *values.shape[2:])
 
     def margin(self, *by: str, where: Where = None) -> pd.DataFrame:
         """Turnout by group: the columns of `by`, `population`, `mean`, `sd` and `q05` … `q95`.
 
-        No `by` gives the total. `where` maps columns to the categories to keep.
+        Args:
+            *by: The columns to group by. None gives the total.
+            where: The categories to keep, by column.
         """
         if len(by) == 1 and by[0] in self.data.columns and not where and self.one_way is not None:
             return one_way_tables(self.data, self.one_way, by)[by[0]]
@@ -91,7 +97,12 @@ class Fit:
         return groups.assign(**summarise(draws))
 
     def margin_draws(self, *by: str, where: Where = None) -> tuple[pd.DataFrame, np.ndarray]:
-        """The groups with their `population`, and their turnout in each draw, (draw, group)."""
+        """The groups with their `population`, and their turnout in each draw, (draw, group).
+
+        Args:
+            *by: The columns to group by. None gives the total.
+            where: The categories to keep, by column.
+        """
         index, groups = self.data.groups(by, where)
         return groups, self.poststratifier().means(index, len(groups))
 
