@@ -76,7 +76,9 @@ def _predictors(part: AreaPart, table: Table, labels: set[str]) -> list[str]:
 
 def _figures(part: AreaPart, table: Table, values: pd.Series, areas: pd.Series) -> pd.Series:
     log, column = part.log, str(values.name)
-    figures = numbers.parse(values, "measure", part.choices.decimal, table.decimal_hint, log)
+    # In a file with commas between its cells, a point is the decimal mark.
+    hint = table.decimal_hint or ("." if table.delimiter == "," else None)
+    figures = numbers.parse(values, "count", part.choices.decimal, hint, log)
     for text, where in list(areas[figures.isna()].groupby(values, sort=False))[:5]:
         cause = (
             f"there is no number for {listing(where.tolist())}. Fill it in, or choose other "

@@ -122,10 +122,12 @@ def require_groups(
     table: Table, population: PopulationPart, columns: dict[str, str], several_rows: bool
 ) -> None:
     if several_rows and not columns:
+        codes = population.summed_over
+        hint = f" The population's {listing(codes)} is no dimension until chosen." if codes else ""
         raise Refusal(
             f"none of its columns ({listing(table.columns)}) is in the population, which has "
             f"{listing(list(population.dimensions))}. Choose the one with the groups "
-            '("columns" in a recipe).'
+            '("columns" in a recipe).' + hint
         )
 
 

@@ -54,7 +54,8 @@ class PopulationPart(Part[PopulationChoices]):
     """`pieces` is `cells` under the file's own labels, before any were merged.
 
     `suspects` are the (dimension, label) pairs that may be totals. `unconfirmed` are the columns
-    whose labels are taken for different people, with nothing to vouch for that.
+    whose labels are taken for different people, with nothing to vouch for that, and `summed_over`
+    those that divide its cells but are no dimensions.
     """
 
     dimensions: dict[str, Dimension] = field(default_factory=dict)
@@ -62,6 +63,7 @@ class PopulationPart(Part[PopulationChoices]):
     pieces: pd.DataFrame | None = None
     ordered: list[str] = field(default_factory=list)
     unconfirmed: list[str] = field(default_factory=list)
+    summed_over: list[str] = field(default_factory=list)
     suspects: list[tuple[str, str]] = field(default_factory=list)
 
 

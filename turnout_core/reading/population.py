@@ -78,6 +78,10 @@ def read_population(
     for column in repeats.splitting(rows.loc[keep, [c for c in coded if c not in ignored]], cells):
         cause = 'people are added up over this. Is it a dimension ("columns" in a recipe)?'
         log.add("warning", cause, column)
+        part.summed_over.append(column)
+    if not unused and not log.failed and cells.duplicated().mean() > 0.3:
+        cause = "these repeat the categories of earlier rows. Are they different people?"
+        log.add("warning", cause, rows=cells.duplicated().sum())
     if (missing := keep & people.isna()).any():
         if part.choices.missing_is_zero:
             log.values("note", "read as zero.", rows.loc[missing, count])

@@ -67,6 +67,7 @@ def test_predictors_follow_the_census_order(census, results):
     [
         ({"income": ["1", "", "2"]}, "column 'income', blank .*no number for 'Võru'"),
         ({"income": ["1", "high", "2"]}, "value 'high' .*no number for 'Võru'"),
+        ({"income": ["21,400", "28,900", "19,800"]}, "either 21400 or 21.4"),
         ({"income": [7, 7, 7]}, "the same in every area"),
         ({"region": ["Järva", "Võru", "Mu"]}, "(?s)'Mu'.*no row for 'Šiša'"),
         ({"region": ["Järva", "Võru", "Võru"]}, "more than one row"),
