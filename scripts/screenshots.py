@@ -12,7 +12,7 @@ from tests.live import Server, Visitor, chromium_path
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 #: Each picture's address, and its height in pixels.
 VIEWS = {
-    "turnout": ("/?data=demo", 1080),
+    "turnout": ("/?data=demo", 1000),
     "parties": ("/parties?data=demo&run=AE", 960),
     "flows": ("/flows?data=demo&run=AE", 950),
     "priors": ("/priors?data=demo&start=flat", 1100),
