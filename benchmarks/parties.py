@@ -10,7 +10,6 @@ python -m benchmarks.parties joint          # against NUTS on the joint PyMC sta
 import argparse
 import dataclasses
 import os
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ import pandas as pd
 from scipy import stats
 
 import turnout_core as tc
+from benchmarks.stopwatch import Stopwatch
 from tests import parties as small
 from turnout_core.choice.model import require_choices
 from turnout_core.choice.result import ChoiceFit
@@ -63,12 +63,12 @@ def elections(options: argparse.Namespace) -> None:
     for name in options.names or POPULATIONS:
         data = load(folder, name)
         for seed in range(1, options.seeds + 1):
-            started, cpu = time.perf_counter(), time.process_time()
+            watch = Stopwatch()
             turnout = tc.fit(data, tc.ModelSpec(options.model), seed=seed, cache=False)
             choices = tc.fit_choices(turnout, cache=False)
             print(
-                f"{name}, {options.model}, seed {seed}: {time.perf_counter() - started:.1f} s "
-                f"({time.process_time() - cpu:.1f} s of CPU), of which turnout "
+                f"{name}, {options.model}, seed {seed}: {watch.seconds:.1f} s "
+                f"({watch.cpu_seconds:.1f} s of CPU), of which turnout "
                 f"{turnout.diagnostics.seconds:.1f} s; converged: {turnout.diagnostics.converged} "
                 f"and {choices.diagnostics.converged} ({choices.diagnostics.draws} draws); "
                 f"official votes met within {worst_count(choices):.2f} sd",
@@ -103,16 +103,22 @@ def joint(_: argparse.Namespace) -> None:
 
     from turnout_core import compat
     from turnout_core.choice.statement import state_choice
+    from turnout_core.models.inputs import prepare
+    from turnout_core.models.statement import build_model
 
     data = small.election()
     choices = tc.fit_choices(tc.fit(data, tc.ModelSpec("PM")), cache=False)
-    model, turnout = small.turnout_statement(choices.turnout)
-    with model:
-        pm.Deterministic("votes", state_choice(choices.model, data.population["N"].array * turnout))
+    with build_model(prepare(data, choices.turnout.spec)) as model:
+        terms = choices.turnout.model.turnout.terms
+        eta = sum(model[term.name].ravel()[term.level(data.population)] for term in terms)
+        turnout = pm.math.invprobit(model["intercept"] + eta)
+        pm.Deterministic(
+            "votes", state_choice(choices.model, data.population["N"].to_numpy() * turnout)
+        )
     nutpie = compat.nutpie()
     settings = {"draws": 1000, "tune": 600, "chains": 4, "seed": 1, "progress_bar": False}
     trace = nutpie.sample(nutpie.compile_pymc_model(model), **settings, **compat.low_rank_option())
-    votes = trace.posterior["votes"].to_numpy().reshape(-1, *choices.model.stood[:, :].shape[1:])
+    votes = trace.posterior["votes"].to_numpy()
     votes = votes.reshape(-1, len(data.population), len(choices.options))
     print(f"Joint NUTS: {int(trace.sample_stats['diverging'].sum())} divergences.")
     for by in (["age"], ["school"], ["age", "school"], ["age", "town"]):

@@ -99,7 +99,7 @@ with card(
     with st.container(horizontal=True):
         offer(
             "NetCDF draws",
-            lambda: netcdf_bytes(finished[run], flows=flows),
+            lambda: netcdf_bytes(finished[run], flows=flows, choices=choices.get(run)),
             f"draws-{finished[run].spec.model if run else ''}.nc",
             "Every draw of every parameter, and of turnout by each column.",
             disabled=not finished,

@@ -5,9 +5,11 @@ import shutil
 
 import openpyxl
 import pytest
+import xarray as xr
 
 import turnout_core as tc
 from turnout_core import catalogue
+from turnout_core.report.draws import netcdf_bytes
 from turnout_core.report.page import report_html
 from turnout_core.report.workbook import workbook_bytes
 from turnout_core.workspace import Workspace, open_workspace, workspace_bytes
@@ -60,6 +62,10 @@ def test_exports_carry_party_choice(app, demo):
     assert "leads in" in report_html(fits, choices=choices)
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(fits, choices=choices)), read_only=True)
     assert {"Parties", "Where the votes are"} <= set(book.sheetnames)
+    draws = xr.open_dataset(io.BytesIO(netcdf_bytes(fit, choices=choices[name])), group="choices")
+    assert draws["votes[gender]"].sum(["group[gender]", "option"]).mean() == pytest.approx(
+        demo.choices.results.table["votes"].sum(), rel=0.001
+    )
     saved = workspace_bytes(Workspace(demo, app.desk.runs[:1], fits, choices=choices))
     opened = open_workspace(saved)
     assert opened.choices[name].shares("gender").equals(choices[name].shares("gender"))

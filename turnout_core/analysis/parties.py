@@ -144,7 +144,7 @@ def describe_make_up(table: pd.DataFrame, by: Sequence[str], option: str) -> str
     if row["q05"] <= usual:
         return f"No group here is clearly commoner among the voters of {option} than among all."
     return (
-        f"{list(group_labels(own, by))[place]} makes up more of the voters of {option} "
+        f"The group {group_labels(own, by)[place]} makes up more of the voters of {option} "
         f"({_estimate(row, False)}) than of all voters ({usual:.0%})."
     )
 

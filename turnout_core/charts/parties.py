@@ -29,7 +29,7 @@ def shades(colour: str) -> list[str]:
         parts = (round(c + (towards - c) * share) for c in bytes.fromhex(colour[1:]))
         return f"#{bytes(parts).hex()}"
 
-    return [mixed(255, 0.9), mixed(255, 0.55), mixed(255, 0.15), mixed(0, 0.25), mixed(0, 0.5)]
+    return [mixed(255, 0.92), mixed(255, 0.7), mixed(255, 0.45), mixed(0, 0.15), mixed(0, 0.45)]
 
 
 def party_intervals(

@@ -21,14 +21,18 @@ from turnout_core.inference.settings import OnProgress, Progress, Sampler
 
 #: Raise this when a change gives the same data another posterior, so that old fits are not reused.
 CHOICE_VERSION = 1
-#: The coordinates are round already, so the sampler has little to learn.
-CHOICE_SAMPLER = Sampler(tune=150, draws=600)
 KEPT_DRAWS = 1000
 
 
-def choices_key(turnout: Fit, sampler: Sampler = CHOICE_SAMPLER) -> str:
+def usual_sampler(turnout: Fit) -> Sampler:
+    """The coordinates are round already, and with a poll so nearly that steps can be long."""
+    polled = bool(require_choices(turnout.data).polls)
+    return Sampler(tune=100, draws=600, target_accept=0.6 if polled else 0.85)
+
+
+def choices_key(turnout: Fit, sampler: Sampler | None = None) -> str:
     """The name in the store. Raises `SpecError` if the dataset has no parties."""
-    require_choices(turnout.data)
+    sampler = sampler or usual_sampler(turnout)
     # The order of an ordered column shapes its prior, and is in no fingerprint.
     data = turnout.data.choices_fingerprint, sorted(turnout.data.ordered)
     parts = [CHOICE_VERSION, turnout.key, *data, sampler.model_dump()]
@@ -43,7 +47,7 @@ def stored_choices(turnout: Fit) -> ChoiceFit | None:
 def fit_choices(
     turnout: Fit,
     *,
-    sampler: Sampler = CHOICE_SAMPLER,
+    sampler: Sampler | None = None,
     cache: bool = True,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
@@ -52,7 +56,7 @@ def fit_choices(
 
     Args:
         turnout: A fit to a dataset that has parties. Its dimensions and its seed are used.
-        sampler: How many chains and draws to take.
+        sampler: How many chains and draws to take, if not the usual.
         cache: Whether to read and write the store of fits.
         progress: Called as the fit advances.
         cancel: Setting it from another thread raises `Cancelled`.
@@ -61,6 +65,8 @@ def fit_choices(
         >>> parties = fit_choices(fit(load_dataset("demo"), ModelSpec("PM")))
         >>> table = parties.shares("age_group")
     """
+    require_choices(turnout.data)
+    settings = sampler or usual_sampler(turnout)
     key, store, tell = choices_key(turnout, sampler), ChoiceStore(), progress or (lambda _: None)
 
     def report(state: Progress) -> None:
@@ -71,7 +77,7 @@ def fit_choices(
     def make() -> ChoiceFit:
         if not entry.is_loaded():
             report(Progress("compiling", 0.3, "Loading; the first time on a computer, compiling"))
-        return _sample(turnout, sampler, key, report)
+        return _sample(turnout, settings, key, report)
 
     if not cache:
         return make()

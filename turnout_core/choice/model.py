@@ -86,8 +86,11 @@ class ChoiceModel:
         return np.array(found, dtype=np.int64).reshape(len(some), len(table))
 
 
-def describe(data: Dataset, dimensions: Sequence[str], voters: np.ndarray) -> ChoiceModel:
-    """Raises `SpecError` if the dataset has no parties, or the model would be too large."""
+def describe(
+    data: Dataset, dimensions: Sequence[str], voters: np.ndarray, predictors: Sequence[str] = ()
+) -> ChoiceModel:
+    """`predictors` are columns of `data.areas`. Raises `SpecError` if the dataset has no parties,
+    or the model would be too large."""
     choices = require_choices(data)
     voters = np.maximum(voters, 1e-9 * data.population["N"].to_numpy())
     by = choices.results.by if choices.results else ()
@@ -112,7 +115,7 @@ def describe(data: Dataset, dimensions: Sequence[str], voters: np.ndarray) -> Ch
         else:
             local.append(Local(_levels(data, pair), own.index(pair[int(np.argmin(sizes))])))
     region_terms = [terms.independent("Overall", ["all voters"], terms.MEAN)]
-    context = terms.make_up(data, own, region, voters)
+    context = terms.make_up(data, own, region, voters, predictors)
     if len(context.columns):
         region_terms.append(terms.independent("Region's make-up", context.columns, terms.CONTEXT))
     model = ChoiceModel(

@@ -38,7 +38,7 @@ def measured(votes: np.ndarray, people: np.ndarray, of: Measure) -> np.ndarray:
 def model_for(turnout: Fit) -> ChoiceModel:
     data = turnout.data
     voters = data.population["N"].to_numpy() * turnout.poststratifier().cell_means()
-    return describe(data, turnout.spec.dimensions or (), voters)
+    return describe(data, turnout.spec.dimensions or (), voters, turnout.spec.predictors or ())
 
 
 @dataclass(frozen=True, eq=False)

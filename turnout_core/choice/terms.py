@@ -100,9 +100,13 @@ def combinations(data: Dataset, columns: Sequence[str]) -> int:
 
 
 def make_up(
-    data: Dataset, columns: Sequence[str], region: np.ndarray, voters: np.ndarray
+    data: Dataset,
+    columns: Sequence[str],
+    region: np.ndarray,
+    voters: np.ndarray,
+    predictors: Sequence[str],
 ) -> pd.DataFrame:
-    """Each region's share of voters in each category, standardised: the context predictors.
+    """Each region's share of voters in each category, and its area `predictors`, standardised.
 
     They let a region's make-up go with its result for reasons other than its people's own choice.
     """
@@ -118,4 +122,10 @@ def make_up(
             if share.std() > 1e-6:
                 standard = (share - share.mean()) / share.std()
                 found[f"{data.label(column)}: {name}"] = standard / math.sqrt(len(names))
+    for name in predictors if data.areas else ():
+        assert data.areas is not None
+        values = data.areas.table[name].to_numpy()[codes(data.population, data.areas.by)]
+        mean = np.bincount(region, voters * values) / np.bincount(region, voters)
+        if mean.std() > 1e-6 * values.std():
+            found[f"Area: {name}"] = (mean - mean.mean()) / mean.std()
     return pd.DataFrame(found, index=range(regions))

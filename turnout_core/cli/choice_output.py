@@ -18,6 +18,8 @@ def as_json(choices: ChoiceFit, views: Views) -> str:
     both = plain["diagnostics"]
     for name, worse in (("max_rhat", max), ("min_ess_bulk", min), ("converged", min)):
         both[name] = worse(both[name], getattr(own, name))
+    if "trusted" in both:
+        both["trusted"] &= own.converged
     both["divergences"] += own.divergences
     both["seconds"] += own.seconds
     both["warnings"] += own.warnings

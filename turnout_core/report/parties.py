@@ -120,7 +120,7 @@ def party_draws(choices: ChoiceFit) -> xr.Dataset:
     for column in choices.data.columns:
         if len(choices.data.categories(column)) <= _MOST_IN_WORKBOOK:
             groups, votes = choices.vote_draws(column)
-            axis = term_name("group", [column])
+            axis = term_name("group", (column,))
             found.coords[axis] = list(groups[column])
-            found[term_name("votes", [column])] = ("draw", axis, "option"), votes
+            found[term_name("votes", (column,))] = ("draw", axis, "option"), votes
     return found.assign_attrs(verdict=choices.diagnostics.verdict)

@@ -8,15 +8,15 @@ import numpy as np
 
 from turnout_core.choice.kernel.layout import Coordinates, Layout
 from turnout_core.choice.kernel.likelihood import likelihood
-from turnout_core.choice.kernel.loops import add_scaled, bare, dot
-from turnout_core.kernel.jit import piece
+from turnout_core.choice.kernel.loops import add_scaled, dot
+from turnout_core.kernel.jit import lean, piece
 from turnout_core.kernel.packing import call_density, unpacker
 from turnout_core.kernel.special import exp, log
 
 unpack = unpacker(Layout)
 
 
-@bare
+@lean
 def _through_blocks(
     axes: Coordinates, coefficients: np.ndarray, effects: np.ndarray, forward: bool
 ) -> None:

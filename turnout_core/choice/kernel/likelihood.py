@@ -12,10 +12,10 @@ import numpy as np
 
 from turnout_core.choice.kernel import region_prior
 from turnout_core.choice.kernel.layout import Layout, Regions
-from turnout_core.choice.kernel.loops import add_scaled, bare, dot
+from turnout_core.choice.kernel.loops import add_scaled, dot
 from turnout_core.choice.kernel.polls import poll_likelihood
 from turnout_core.choice.kernel.regions import Scratch, add_up, invert_slopes, scratch, solve
-from turnout_core.kernel.jit import piece
+from turnout_core.kernel.jit import lean, piece
 from turnout_core.kernel.special import exp, log
 
 
@@ -111,7 +111,7 @@ def _odds(profiles: np.ndarray, effects: np.ndarray) -> np.ndarray:
     return odds
 
 
-@bare
+@lean
 def _choose(
     regions: Regions, g: int, odds: np.ndarray, own: np.ndarray, work: Scratch, choice: np.ndarray
 ) -> float:
@@ -137,7 +137,7 @@ def _choose(
     return total
 
 
-@bare
+@lean
 def _through_region(
     regions: Regions,
     g: int,
@@ -172,7 +172,7 @@ def _through_region(
             row[c] *= own[c]
 
 
-@bare
+@lean
 def _centre(choice: np.ndarray, slopes: np.ndarray, low: int, mean: np.ndarray) -> None:
     """Take from each cell's slopes their mean under its choice."""
     high = low + len(mean)

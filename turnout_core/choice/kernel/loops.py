@@ -2,21 +2,12 @@
 
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from turnout_core.kernel.jit import Function
-
 _LANES = 4
-
-
-def bare(function: Function) -> Function:
-    """A piece that allocates nothing, so that its many slices need no reference counts."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return numba.njit(error_model="numpy", **options)(function)
 
 
 def _in_lanes(context: Any, builder: Any, kinds: Any, arrays: Any, body: Any) -> None:

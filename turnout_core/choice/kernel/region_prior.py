@@ -8,11 +8,12 @@ That is a shear, with no Jacobian.
 import numpy as np
 
 from turnout_core.choice.kernel.layout import Regions
-from turnout_core.choice.kernel.loops import add_scaled, bare, dot
+from turnout_core.choice.kernel.loops import add_scaled, dot
+from turnout_core.kernel.jit import lean
 from turnout_core.kernel.special import log
 
 
-@bare
+@lean
 def log_density(
     regions: Regions,
     g: int,
@@ -40,7 +41,7 @@ def log_density(
     return total + 0.5 * log(product / precision)
 
 
-@bare
+@lean
 def follow(
     regions: Regions,
     solved: np.ndarray,
@@ -61,7 +62,7 @@ def follow(
     return -0.5 * growth
 
 
-@bare
+@lean
 def follow_back(
     regions: Regions,
     scales: np.ndarray,
@@ -84,7 +85,7 @@ def follow_back(
         add_scaled(by_solved[g], by_level, regions.shares[g])
 
 
-@bare
+@lean
 def _subtract_mean(values: np.ndarray) -> None:
     total = 0.0
     for k in range(len(values)):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnout_core.choice.kernel.loops import add_scaled, bare, dot
-from turnout_core.kernel.jit import piece
+from turnout_core.choice.kernel.loops import add_scaled, dot
+from turnout_core.kernel.jit import lean, piece
 
 _TOLERANCE = 1e-7
 _MOST_STEPS = 300
@@ -39,7 +39,7 @@ def scratch(options: int, cells: int) -> Scratch:
     )
 
 
-@bare
+@lean
 def add_up(odds: np.ndarray, weight: np.ndarray, work: Scratch) -> None:
     """`sums` and `shares` at the present factors. `odds` may have spare columns."""
     n = len(weight)
@@ -54,7 +54,7 @@ def add_up(odds: np.ndarray, weight: np.ndarray, work: Scratch) -> None:
         work.shares[k] = work.factors[k] * dot(ratio, odds[k, :n])
 
 
-@bare
+@lean
 def invert_slopes(odds: np.ndarray, weight: np.ndarray, work: Scratch) -> float:
     """Set `inverse` after `add_up`, and return ln det H."""
     n, options, matrix = len(weight), len(odds), work.inverse
@@ -84,7 +84,7 @@ def invert_slopes(odds: np.ndarray, weight: np.ndarray, work: Scratch) -> float:
     return math.log(determinant) if determinant > 0.0 else math.nan
 
 
-@bare
+@lean
 def solve(odds: np.ndarray, weight: np.ndarray, target: np.ndarray, work: Scratch) -> bool:
     """Find the factors that give the `target` shares: by raking, then Newton's steps once near."""
     options, factors, shares = len(odds), work.factors, work.shares

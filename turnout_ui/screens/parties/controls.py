@@ -30,7 +30,7 @@ def party(data: Dataset, *, everybody: bool = False) -> str:
         ({"": "All parties"} if everybody else {}) | options,
         key="party",
         help=about,
-        width=170,
+        width=150,
     )
 
 
@@ -39,17 +39,17 @@ def columns(label: str, data: Dataset) -> list[str]:
     results = require_choices(data).results
     default = next((d for d in data.dimensions if not results or d not in results.by), "")
     about = "The groups to show."
-    by = [view.column(label, data, key="by", help=about, default=default, width=170)]
+    by = [view.column(label, data, key="by", help=about, default=default, width=150)]
     about = "Split each group by a second column."
     second = view.column(
-        "and by", data, key="and", help=about, optional="Nothing else", without=by, width=170
+        "and by", data, key="and", help=about, optional="Nothing else", without=by, width=150
     )
     return [*by, second] if second else by
 
 
 def measure() -> Any:
     about = "The electorate includes those who stayed home."
-    return view.choice("Show", MEASURES, key="share", help=about, width=200)
+    return view.choice("Show", MEASURES, key="share", help=about, width=180)
 
 
 def run(fits: Fits) -> Fits:
@@ -57,7 +57,7 @@ def run(fits: Fits) -> Fits:
     if len(fits) < 2:
         return fits
     about = "Whose turnout to build on."
-    name = view.choice("Run", list(fits), key="on", help=about, width=140)
+    name = view.choice("Run", list(fits), key="on", help=about, width=200)
     return {name: fits[name]}
 
 
@@ -73,7 +73,9 @@ def ready(fits: Fits) -> Runs:
     return runs
 
 
-def finding(data: Dataset, where: Where, sentence: str) -> None:
+def finding(data: Dataset, where: Where, sentence: str, runs: Runs | None = None) -> None:
+    """Where several `runs` are shown, the sentence is of the first."""
     subgroup = {column: list(kept) for column, kept in (where or {}).items()}
     lead = f"**{escape(view.describe(data, subgroup))}.** " if subgroup else ""
-    st.markdown(lead + escape(sentence))
+    whose = f" :gray[From {escape(next(iter(runs)))}.]" if runs and len(runs) > 1 else ""
+    st.markdown(lead + escape(sentence) + whose)

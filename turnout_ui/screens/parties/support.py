@@ -10,12 +10,11 @@ from turnout_core.charts.maps import choropleth
 from turnout_core.charts.parties import party_bars, party_intervals, shades
 from turnout_core.choice.model import require_choices
 from turnout_core.data.dataset import Dataset
-from turnout_ui import parties, show, state, view, wide
+from turnout_ui import many, parties, show, state, view, wide
 from turnout_ui.screens import boundaries
 from turnout_ui.screens.parties import controls
 from turnout_ui.screens.parties.controls import Fits, Runs
 
-MAX_MARKS = 1200
 _HEADINGS = {"option": "Party", "voters": "Voters"}
 
 
@@ -42,20 +41,19 @@ def support(data: Dataset, fits: Fits) -> Runs:
         finding = analysis.describe_option(table[table["run"] == lead], by, option, of)
     else:
         finding = analysis.describe_leaders(runs[lead], by, where)
-    controls.finding(data, where, finding)
+    controls.finding(data, where, finding, runs)
     name, percent = f"support by {' and '.join(by)}", () if of == "votes" else show.PERCENT
     headings, form = _HEADINGS | {"mean": MEASURES[of]}, ",.0f" if of == "votes" else ".1%"
-    if len(table) > MAX_MARKS * (3 if bars else 1):
-        st.info("These are too many groups for a chart. Filter them, or use the table.")
-        show.table(table, headings=headings, percent=percent)
-        show.download(table, name=name)
+    ranked_by = option or runs[lead].options[0]
+    ranked = table.assign(**{":rank": table["mean"].where(table["option"] == ranked_by, 0)})
+    if (shown := many.narrow(ranked, by, value=":rank", ends=ranked_by).table).empty:
         return runs
     if option:
         title = f"{option}: {MEASURES[of].lower()}"
-        figure = intervals(table, by, state.colours(), title=title, form=form)
+        figure = intervals(shown, by, state.colours(), title=title, form=form)
     else:
         draw = party_bars if bars else party_intervals
-        figure = draw(table, by, parties.colours(), MEASURES[of], form)
+        figure = draw(shown, by, parties.colours(), MEASURES[of], form)
     caption = "Best estimates. Point at a bar for its interval." if bars else show.INTERVALS
     show.chart(figure, table, name=name, caption=caption, headings=headings, percent=percent)
     return runs
@@ -68,16 +66,13 @@ def make_up(data: Dataset, fits: Fits) -> Runs:
     if not (runs := controls.ready(fits)):
         return runs
     table, name = analysis.make_up(runs, option, by, where), f"voters of {option}"
-    controls.finding(data, where, analysis.describe_make_up(table, by, option))
-    if len(table) > MAX_MARKS:
-        st.info("These are too many groups for a chart. Filter them, or use the table.")
-        show.table(table, headings=_HEADINGS)
-        show.download(table, name=name)
+    controls.finding(data, where, analysis.describe_make_up(table, by, option), runs)
+    if (shown := many.narrow(table, by).table).empty:
         return runs
     labels = {run: f"{option}, {run}" if len(runs) > 1 else option for run in runs}
     colours = {labels[run]: state.colours()[run] for run in runs}
     colours = (colours if len(runs) > 1 else parties.colours()) | {ALL_VOTERS: style.GREY}
-    figure = intervals(table.replace({"run": labels}), by, colours, title="Share of the voters")
+    figure = intervals(shown.replace({"run": labels}), by, colours, title="Share of the voters")
     show.chart(figure, table, name=name, caption=show.INTERVALS, headings=_HEADINGS)
     return runs
 
@@ -94,7 +89,9 @@ def party_map(data: Dataset, fits: Fits) -> Runs:
         with above:
             table = analysis.by_shape(runs, option, column, shape_of, where, of)
             first = table[table["run"] == next(iter(runs))]
-            controls.finding(data, where, analysis.describe_option(first, ["shape"], option, of))
+            controls.finding(
+                data, where, analysis.describe_option(first, ["shape"], option, of), runs
+            )
             figure = choropleth(
                 table,
                 atlas,
