@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests import parties
-from turnout_core.cli import app
+from turnout_core.cli import cli
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def run(tmp_path_factory):
 
     def run(form):
         options = ["--model", "EI", "--choice", "party", "--by", "age", "--format", form]
-        result = CliRunner().invoke(app, ["fit", *given, *options])
+        result = CliRunner().invoke(cli, ["fit", *given, *options])
         assert result.exit_code == 0, result.output
         return result.stdout
 
