@@ -31,11 +31,14 @@ class Memory(NamedTuple):
 
 
 class Spine(NamedTuple):
-    """How the sampler's coordinates become the position. Without a `pivot`, by adding `middle`."""
+    """How the sampler's coordinates become the position. Without a `pivot`, by adding `middle`,
+    after those at `slot` are multiplied by the symmetric `root`."""
 
     pivot: int
     middle: FloatTable  # (knot, place in the position)
     log_width: FloatTable
+    slot: Index
+    root: FloatTable
 
 
 class Scalars(NamedTuple):

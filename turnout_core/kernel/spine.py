@@ -6,7 +6,8 @@ lies, and how widely, at each value t of the `pivot` coordinate. Then
 
     position = middle(t) + exp(log_width(t)) · z,    and the pivot's own is middle(t),
 
-with cubic B-splines in t that go on straight beyond their knots.
+with cubic B-splines in t that go on straight beyond their knots. Other models have no such
+direction, but may have straight ones, such as an effect against the poll's bias. One matrix does.
 """
 
 import math
@@ -46,10 +47,22 @@ def _splines(spine: Spine, state: State, t: float) -> float:
 
 
 @lean
+def _through_root(spine: Spine, state: State, source: np.ndarray, out: np.ndarray) -> None:
+    """The map is its own transpose."""
+    slot, mixed = spine.slot, span(state.spine, 0, len(spine.slot))
+    fill(mixed, 0.0)
+    for j in range(len(slot)):
+        add_scaled(mixed, source[slot[j]], span(spine.root, j * len(slot), len(slot)))
+    copy(out, source)
+    for j in range(len(slot)):
+        out[slot[j]] = mixed[j]
+
+
+@lean
 def position(spine: Spine, state: State, z: np.ndarray) -> float:
     """Fill in `state.x`, and return the log Jacobian."""
     if spine.pivot < 0:
-        copy(state.x, z)
+        _through_root(spine, state, z, state.x)
         add_scaled(state.x, 1.0, span(spine.middle, 0, len(z)))
         return 0.0
     rows, pivot = state.spine, spine.pivot
@@ -65,7 +78,7 @@ def position(spine: Spine, state: State, z: np.ndarray) -> float:
 @lean
 def position_gradient(spine: Spine, state: State, by_z: np.ndarray) -> None:
     if spine.pivot < 0:
-        copy(by_z, state.by_x)
+        _through_root(spine, state, state.by_x, by_z)
         return
     rows, by_t = state.spine, state.spine_bend / state.spine[2, spine.pivot]
     for i in range(len(by_z)):

@@ -18,6 +18,7 @@ class Curvature:
         values, vectors = np.linalg.eigh(np.nan_to_num(rows + rows.T, posinf=0, neginf=0) / 2)
         values = np.maximum(abs(values), _LEAST_CURVATURE)
         self.covariance = vectors / values @ vectors.T
+        self.root = vectors / np.sqrt(values) @ vectors.T
         self.log_determinant = float(np.log(values).sum())
 
     def solve(self, slope: np.ndarray) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from turnout_core.kernel import entry, layout
+from turnout_core.kernel import entry
 from turnout_core.kernel.setup import tuning
 from turnout_core.kernel.setup.assembly import assemble
 from turnout_core.kernel.setup.evaluation import Density
@@ -38,13 +39,16 @@ class Problem:
     def _completed(self, positions: np.ndarray) -> np.ndarray:
         """Records, with each integrated region drawn from its normal given the position."""
         model, extra = self.log_density.model, np.zeros(self.integrated)
-        slot, (pivot, *tables) = model.regions.slot.copy(), model.spine
+        slot, spine = model.regions.slot.copy(), model.spine
         slot[self._assembly.integrated] = self.size + np.arange(self.integrated)
+        widened = partial(np.pad, pad_width=[(0, 0), (0, self.integrated)])
         whole = Density(
             model._replace(
                 size=self.size + self.integrated,
                 centre=np.append(model.centre, extra),
-                spine=layout.Spine(pivot, *(np.pad(t, [(0, 0), (0, len(extra))]) for t in tables)),
+                spine=spine._replace(
+                    middle=widened(spine.middle), log_width=widened(spine.log_width)
+                ),
                 regions=model.regions._replace(slot=slot),
             )
         )

@@ -26,7 +26,18 @@ class _Station(NamedTuple):
 
 def straight(origin: np.ndarray) -> layout.Spine:
     """No spine: the position is `origin` + z."""
-    return layout.Spine(-1, origin[None], np.empty((0, len(origin))))
+    return layout.Spine(-1, origin[None], np.empty((0, len(origin))), np.empty(0), np.empty((0, 0)))
+
+
+def whitened(model: layout.Model, slots: np.ndarray) -> layout.Spine:
+    """No spine, but the coordinates at `slots` about independent and standard at the peak."""
+    density = Density(model)
+    rough, _ = climb(density, np.zeros(model.size))
+    peak, value = climb(density, rough, curvature=Curvature(density, rough, slots))
+    if not np.isfinite(value):
+        return model.spine
+    root = Curvature(density, peak, slots).root
+    return model.spine._replace(middle=model.spine.middle + peak, slot=slots, root=root)
 
 
 def _station(
@@ -78,4 +89,6 @@ def traced(model: layout.Model, pivot: int, slots: np.ndarray) -> layout.Spine:
         return np.vstack([2 * table[0] - table[1], table, 2 * table[-1] - table[-2]])
 
     middle = model.spine.middle + knots([station.peak for station in stations])
-    return layout.Spine(pivot, middle, knots([station.log_width for station in stations]))
+    return model.spine._replace(
+        pivot=pivot, middle=middle, log_width=knots([s.log_width for s in stations])
+    )

@@ -9,10 +9,13 @@ from turnout_core.kernel.setup.assembly import Assembly, assemble
 from turnout_core.kernel.setup.climbing import climb
 from turnout_core.kernel.setup.evaluation import Density
 from turnout_core.models.inputs import Inputs, prepare
+from turnout_core.models.priors import HalfNormal, typical_square
 
 #: The data's precision over the prior's, below which a coefficient says too little of its centre.
 _LEAST_TO_UNSHRINK = 0.5
-_MOST_SHAPED = 160
+_MIDDLING = 0.3  # of a half-normal's σ
+#: How many coordinates get a Hessian: at each station of a spine, or once.
+_MOST_TRACED, _MOST_WHITENED = 130, 300
 
 
 def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
@@ -26,19 +29,43 @@ def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
     if inputs.polls and not others:
         model = model._replace(centre=_centres(model, assembly))
     if inputs.model.response and (pivot := model.scalars.slot[model.selection.intercept]) >= 0:
-        model = model._replace(spine=spine.traced(model, int(pivot), _shaped(model, assembly)))
+        model = model._replace(
+            spine=spine.traced(model, int(pivot), _shaped(model, assembly, _MOST_TRACED))
+        )
+    elif any(poll.bias.terms for poll in inputs.model.polls) or inputs.evidence:
+        model = model._replace(spine=_whitened(inputs, model, assembly))
     return model
 
 
-def _shaped(model: layout.Model, assembly: Assembly) -> np.ndarray:
-    """The places of the scalars, the level and as many main effects as are cheap to look at."""
-    slots, at = list(range(model.free.start)), model.free.start
-    for coded in assembly.coded:
-        if len(coded.axes) == 1 and len(slots) + coded.size <= _MOST_SHAPED:
-            slots += range(at, at + coded.size)
-        at += coded.size
+def _shaped(model: layout.Model, assembly: Assembly, most: int) -> np.ndarray:
+    """The places of the scalars, the level, the cutpoints and as many terms as `most` allows: those
+    of one column first, then the smaller."""
     gaps = int(model.answers.first_cut[-1]) - len(model.answers.zero_cut)
-    return np.array([*slots, *range(at, at + gaps)])
+    slots = [*range(model.free.start), *(model.answers.gaps_start + np.arange(gaps))]
+    starts = model.free.start + np.cumsum([0] + [coded.size for coded in assembly.coded])
+    terms = zip(assembly.coded, starts, strict=False)
+    for coded, start in sorted(terms, key=lambda term: (len(term[0].axes), term[0].size)):
+        if len(slots) + coded.size <= most:
+            slots += range(start, start + coded.size)
+    return np.array(slots)
+
+
+def _whitened(inputs: Inputs, model: layout.Model, assembly: Assembly) -> layout.Spine:
+    """With every τ held at a middling value. The peak over them too can lie far down a funnel."""
+    scalars, slot = assembly.scalars, model.scalars.slot.copy()
+    scales = [scalars.place(term.scale.name) for term in inputs.model.terms]
+    settings, slot[scales] = model.scalars.settings.astype(float), -1
+    for place in scales:
+        prior = scalars.priors[place]
+        share = _MIDDLING if isinstance(prior, HalfNormal) else 1.0
+        settings[place, 0] = share * np.sqrt(typical_square(prior))
+    held = model._replace(
+        scalars=model.scalars._replace(slot=slot, settings=settings),
+        scales=model.scales._replace(slot=np.full(len(model.scales.slot), -1)),
+        regions=model.regions._replace(scale_slot=-1),
+    )
+    slots = np.setdiff1d(_shaped(model, assembly, _MOST_WHITENED), scalars.slot[scales])
+    return spine.whitened(held, slots)
 
 
 def _peak(density: Density, held: ArrayLike = ()) -> np.ndarray:
