@@ -9,8 +9,9 @@ app: $(VENV)/.app
 	$(BIN)/turnout app
 
 test: $(VENV)/.dev
-	$(BIN)/python -c "from turnout_core.kernel import entry; entry.load()"
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+	$(BIN)/python -m tests.precompile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 20 $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
