@@ -45,10 +45,12 @@ def app_command(
 ) -> None:
     """Open Turnout Lab in the browser."""
     from turnout_core import memory
+    from turnout_core.kernel import entry
 
     port, local = _free_port(host, port), host in ("localhost", "127.0.0.1", "::1")
     for limit in ("TURNOUT_CACHE_MB", "TURNOUT_STUDIES_MB", "TURNOUT_UPLOADS_MB"):
         paths.megabytes(limit, 0)  # a mistake is the host's to hear of, and not a visitor's
+    entry.compile_ahead()
     if scheduler:
         _use_cluster(scheduler)
     keep = local if keep_uploads is None else keep_uploads

@@ -164,8 +164,14 @@ class Dataset:
         return "voters" in self.population
 
     def categories(self, column: str) -> tuple[str, ...]:
-        self.check_columns([column])
-        return tuple(self.population[column].cat.categories)
+        if column not in self._categories:
+            self.check_columns([column])
+            self._categories[column] = tuple(self.population[column].cat.categories.tolist())
+        return self._categories[column]
+
+    @cached_property
+    def _categories(self) -> dict[str, tuple[str, ...]]:
+        return {}
 
     def label(self, column: str) -> str:
         """A column's name as a reader should see it."""
