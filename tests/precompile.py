@@ -1,4 +1,4 @@
-"""Compile every kernel on two cores, so that no test waits for one: `python -m tests.precompile`."""
+"""Compile every kernel, on two cores, so that no test waits for one."""
 
 from concurrent.futures import ProcessPoolExecutor
 
