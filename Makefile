@@ -3,7 +3,7 @@ export PYTHON
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: app test lint docs newest requirements
+.PHONY: app test test-libraries lint docs newest requirements
 
 app: $(VENV)/.app
 	$(BIN)/turnout app
@@ -12,6 +12,15 @@ test: $(VENV)/.dev
 	$(BIN)/python -m tests.precompile
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 20 $(TESTS)
+
+# Those that lean on PyMC, ArviZ, numba, nutpie or child processes, which differ by Python version.
+test-libraries:
+	$(MAKE) test TESTS="$(addprefix tests/,$(LEANING))"
+
+LEANING := core/kernel core/choice/test_kernel.py core/flows/test_flows_kernel.py \
+	core/simulation/test_running.py core/report core/priors/test_checks.py \
+	core/priors/test_preview.py core/evidence/test_loo.py core/test_package.py released \
+	$(addprefix core/inference/test_,fitting.py sampler_access.py store.py cluster.py)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
