@@ -23,6 +23,9 @@ from turnout_core.data.groups import codes, group_index, match_rows
 from turnout_core.errors import SpecError
 
 MAX_COEFFICIENTS = 6000
+#: Neighbouring regions are alike in ways that the model lacks. Taken as independent, hundreds of
+#: them would settle a group's choice from the shape of their results alone, and wrongly.
+MOST_REGIONS = 50
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,11 @@ class ChoiceModel:
     @property
     def counted(self) -> np.ndarray:
         return self.votes.sum(axis=1) > 0
+
+    @property
+    def evidence(self) -> float:
+        """The weight of each counted region, as evidence on how groups differ."""
+        return min(1.0, MOST_REGIONS / max(int(self.counted.sum()), 1))
 
     @property
     def stood(self) -> np.ndarray:
@@ -183,6 +191,11 @@ def _gaps(model: ChoiceModel, unpolled: Sequence[str]) -> list[str]:
         found.append(
             f"The official votes come to {ratio:.1%} of this run's voters. Their shares are met, "
             "and the counts are scaled to the voters."
+        )
+    if model.evidence < 1:
+        found.append(
+            f"All {model.counted.sum():,} regions' votes are met. As evidence on how groups differ "
+            f"they weigh as much as {MOST_REGIONS}, since neighbouring regions are alike."
         )
     if missing == len(model.counted):
         found.append("There are no official votes, so each party's level rests on the polls alone.")

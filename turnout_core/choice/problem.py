@@ -82,6 +82,7 @@ def _observations(model: ChoiceModel) -> tuple[np.ndarray, Regions, Polls]:
         noise=1 / np.maximum(model.votes, 0.5),
         uncounted=np.where(model.counted, -1, np.cumsum(~model.counted) - 1),
         predictors=model.predictors,
+        evidence=model.evidence,
         averaging=(stood / np.maximum(stood.sum(axis=0), 1)).T,
     )
     return profiles, regions, _polls(model, cell, of_set)

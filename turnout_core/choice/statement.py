@@ -1,7 +1,8 @@
 """Party choice in PyMC: the definition that the kernel is tested against.
 
 Nothing is integrated out or left to its prior here, and the voters may be a turnout model's own
-variables. NUTS can sample it where regions have hundreds of votes, but not millions.
+variables. NUTS can sample it where regions have hundreds of votes, but not millions. It gives
+every region its full weight, as the kernel does up to `MOST_REGIONS`.
 """
 
 from typing import Any

@@ -34,7 +34,8 @@ def model_with(change):
 
 
 @pytest.mark.parametrize("change", ["all", "some results", "national", "no results", "no poll"])
-def test_the_gradient_is_the_slope_of_the_density(change):
+def test_the_gradient_is_the_slope_of_the_density(change, monkeypatch):
+    monkeypatch.setattr("turnout_core.choice.model.MOST_REGIONS", 4)  # "all" has five
     problem, rng = well_shaped(model_with(change), lambda: None), np.random.default_rng(0)
     x = problem.initial_point(1)
     for step in rng.normal(0, 1e-3, (5, problem.size)):

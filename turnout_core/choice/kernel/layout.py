@@ -23,6 +23,7 @@ class Regions(NamedTuple):
     noise: FloatTable  # the variance that counting adds to the logarithm of a share
     uncounted: Ints  # a region's number among those without results, or −1
     predictors: FloatTable  # (region, one of the first rows of the effects)
+    evidence: float  # the power to which the counted regions' density is raised
     averaging: FloatTable  # (option, region): weights for a mean over those that counted it
 
 

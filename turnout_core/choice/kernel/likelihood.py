@@ -125,7 +125,7 @@ def _choose(
     if regions.uncounted[g] >= 0:
         add_up(own, weight, work)
     elif solve(own, weight, regions.shares[g], work):
-        total = -invert_slopes(own, weight, work)
+        total = -regions.evidence * invert_slopes(own, weight, work)
     else:
         total = -math.inf
     for c in range(len(weight)):
@@ -158,7 +158,7 @@ def _through_region(
             add_scaled(mean, 2.0 * inverse[k, j], choice[j, low:high])
         row = slopes[k, low:high]
         for c in range(len(row)):
-            row[c] += weight[c] * mean[c]
+            row[c] += regions.evidence * weight[c] * mean[c]
     _centre(choice, slopes, low, mean)
     for k in range(options):
         by_effect[k] = by_prior[k] + dot(choice[k, low:high], slopes[k, low:high])

@@ -36,9 +36,10 @@ def log_density(
             own = 1.0 / (scales[k] * scales[k] + regions.noise[g, k])
             gap = solved[k] - expected[k] - level / precision
             total -= 0.5 * own * gap * gap
-            by_solved[k] = -own * gap
-            by_scales[k] += (gap * gap - 1.0 / own + 1.0 / precision) * (own * scales[k]) ** 2
-    return total + 0.5 * log(product / precision)
+            by_solved[k] = -regions.evidence * own * gap
+            slope = (gap * gap - 1.0 / own + 1.0 / precision) * (own * scales[k]) ** 2
+            by_scales[k] += regions.evidence * slope
+    return regions.evidence * (total + 0.5 * log(product / precision))
 
 
 @lean
