@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turnout_core.data import checks
-from turnout_core.data.choices import ChoicePoll, Choices, Votes
+from turnout_core.data import checks, plain
+from turnout_core.data.choices import Choices
 from turnout_core.data.elections import Elections
 from turnout_core.data.groups import group_index, is_grouping
 from turnout_core.data.tables import Areas as Areas
@@ -78,15 +78,15 @@ class Dataset:
             object.__setattr__(self, name, value)
 
         wider = WiderBands(checks.population(self.population, self.source or "population"))
-        surveys = [_in_own_bands(survey, wider) for survey in self.surveys]
+        surveys = [wider.regrouped(survey) for survey in self.surveys]
         margins, earlier = (
-            [_in_own_bands(margin, wider) for margin in tables]
+            [wider.regrouped(margin) for margin in tables]
             for tables in (self.margins, self.earlier)
         )
         choices = self.choices and dataclasses.replace(
             self.choices,
-            polls=tuple(_in_own_bands(poll, wider) for poll in self.choices.polls),
-            results=self.choices.results and _in_own_bands(self.choices.results, wider),
+            polls=tuple(wider.regrouped(poll) for poll in self.choices.polls),
+            results=self.choices.results and wider.regrouped(self.choices.results),
         )
         put("population", cells := wider.cells)
         put("choices", choices and choices.checked(cells))
@@ -222,7 +222,7 @@ class Dataset:
         tables += [(["earlier", margin.name], margin.table) for margin in self.earlier]
         tables += [(["areas", self.areas.by], self.areas.table)] if self.areas else []
         for about, table in tables:
-            digest.update(json.dumps([about, _plain_table(table)]).encode())
+            digest.update(json.dumps([about, plain.plain_table(table)]).encode())
         return digest.hexdigest()
 
     @cached_property
@@ -232,7 +232,7 @@ class Dataset:
             return ""
         tables = [poll.table for poll in self.choices.polls]
         tables.append(self.choices.results and self.choices.results.table)
-        return hashlib.sha256(json.dumps(list(map(_plain_table, tables))).encode()).hexdigest()
+        return hashlib.sha256(json.dumps(list(map(plain.plain_table, tables))).encode()).hexdigest()
 
     def __repr__(self) -> str:
         people, columns = self.population["N"].sum(), ", ".join(self.columns)
@@ -246,89 +246,8 @@ class Dataset:
 
     def to_plain(self) -> dict[str, Any]:
         """The dataset as JSON-ready data; `from_plain` reverses it."""
-        plain = _plain_fields(self)
-        plain["surveys"] = [_plain_fields(survey) for survey in self.surveys]
-        plain["margins"] = [_plain_fields(margin) for margin in self.margins]
-        if self.earlier:
-            plain["earlier"] = [_plain_fields(margin) for margin in self.earlier]
-        if self.areas:
-            plain["areas"] = _plain_fields(self.areas)
-        if self.elections:
-            plain["elections"] = self.elections.to_plain()
-        if choices := self.choices:
-            plain["choices"] = _plain_fields(choices) | {
-                "polls": [_plain_fields(poll) for poll in choices.polls],
-                "results": choices.results and _plain_fields(choices.results),
-                "truth": choices.truth and _plain_fields(choices.truth),
-            }
-        return plain
+        return plain.written(self)
 
     @classmethod
-    def from_plain(cls, plain: Mapping[str, Any]) -> "Dataset":
-        fields = _live_fields(plain)
-        fields["surveys"] = tuple(Survey(**_live_fields(s)) for s in plain["surveys"])
-        fields["margins"] = tuple(Margin(**_live_fields(m)) for m in plain["margins"])
-        fields["earlier"] = tuple(Margin(**_live_fields(m)) for m in plain.get("earlier", ()))
-        fields["areas"] = Areas(**_live_fields(plain["areas"])) if plain.get("areas") else None
-        if plain.get("elections"):
-            fields["elections"] = Elections.from_plain(plain["elections"])
-        if choices := plain.get("choices"):
-            votes = {
-                k: Votes(**_live_fields(choices[k])) for k in ("results", "truth") if choices[k]
-            }
-            polls = tuple(ChoicePoll(**_live_fields(poll)) for poll in choices["polls"])
-            fields["choices"] = Choices(**{**_live_fields(choices), **votes, "polls": polls})
-        return cls(**fields)
-
-
-def _in_own_bands(part: Any, wider: WiderBands) -> Any:
-    """A poll or a margin, with each column of wider age bands renamed to the grouping for them."""
-    tables = {name: t for name in _TABLE_FIELDS if (t := getattr(part, name, None)) is not None}
-    if isinstance(part, Survey | ChoicePoll):
-        names = wider.renaming(*tables.values())
-    else:
-        names = wider.renaming(part.table[[column for column in part.by if column in part.table]])
-        part = dataclasses.replace(part, by=tuple(names.get(c, c) for c in part.by))
-    return dataclasses.replace(part, **{n: t.rename(columns=names) for n, t in tables.items()})
-
-
-_TABLE_FIELDS = ("population", "table", "selection")
-#: Fields that the first stored format lacks. They are written only when set.
-_LATER_FIELDS = ("areas", "earlier", "spare", "choices", "elections")
-
-
-def _plain_table(table: pd.DataFrame | None) -> list[dict[str, Any]] | None:
-    if table is None:
-        return None
-    return [
-        {
-            "name": name,
-            "categories": list(column.cat.categories),
-            "codes": column.cat.codes.tolist(),
-        }
-        if isinstance(column.dtype, pd.CategoricalDtype)
-        else {"name": name, "values": column.tolist()}
-        for name, column in table.items()
-    ]
-
-
-def _plain_fields(value: Any) -> dict[str, Any]:
-    plain = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
-    plain = {k: v for k, v in plain.items() if k not in _LATER_FIELDS or v}
-    return {k: _plain_table(v) if k in _TABLE_FIELDS else v for k, v in plain.items()}
-
-
-def _live_fields(plain: Mapping[str, Any]) -> dict[str, Any]:
-    def live(name: str, value: Any) -> Any:
-        if name in _TABLE_FIELDS and value is not None:
-            return pd.DataFrame(
-                {
-                    column["name"]: column["values"]
-                    if "values" in column
-                    else pd.Categorical.from_codes(column["codes"], column["categories"])
-                    for column in value
-                }
-            )
-        return tuple(value) if isinstance(value, list) else value
-
-    return {name: live(name, value) for name, value in plain.items()}
+    def from_plain(cls, fields: Mapping[str, Any]) -> "Dataset":
+        return cls(**plain.read(fields))

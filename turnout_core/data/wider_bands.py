@@ -1,6 +1,8 @@
 """Tables whose age bands are unions of the population's: each such banding becomes a grouping."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -35,7 +37,19 @@ class WiderBands:
         self.cells = cells
         self.parents: dict[str, str] = {}
 
-    def renaming(self, *tables: pd.DataFrame | None) -> dict[str, str]:
+    def regrouped(self, part: Any) -> Any:
+        """A poll or a table of results, with each column of wider bands renamed to its grouping."""
+        tables = {n: t for n in ("table", "selection") if (t := getattr(part, n, None)) is not None}
+        if hasattr(part, "by"):
+            names = self._renaming(part.table[[c for c in part.by if c in part.table]])
+            part = replace(part, by=tuple(names.get(column, column) for column in part.by))
+        else:
+            names = self._renaming(*tables.values())
+        return replace(
+            part, **{name: table.rename(columns=names) for name, table in tables.items()}
+        )
+
+    def _renaming(self, *tables: pd.DataFrame | None) -> dict[str, str]:
         """The grouping that stands for each column in which these tables have wider bands."""
         names = {}
         for column in self.cells.select_dtypes("category"):

@@ -18,6 +18,7 @@ from turnout_core.inference.sampling import sample
 from turnout_core.inference.settings import OnProgress, Progress, Sampler
 from turnout_core.inference.store import FitStore
 from turnout_core.kernel import entry
+from turnout_core.models.description import describe
 from turnout_core.models.inputs import prepare
 from turnout_core.models.spec import ModelSpec
 
@@ -74,7 +75,7 @@ def fit(
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
 ) -> Fit:
-    """Fit a model, or fetch the same fit from the store. Check its `diagnostics.converged`.
+    """Fit a model, or fetch the same fit from the store. Check its `diagnostics.verdict`.
 
     Args:
         data: From `read_dataset` or `load_dataset`.
@@ -102,7 +103,9 @@ def fit(
     def make() -> Fit:
         checked(Progress("sampling", 0.0, "Setting up"))
         # Loading the kernel is once a process, and is not timed.
-        entry.load(lambda share: report(Progress("compiling", share, _COMPILING)))
+        parts = ["selection", "bivariate"] * spec.kind.selection
+        parts += ["evidence"] * bool(describe(data, spec).evidence)
+        entry.load(lambda share: report(Progress("compiling", share, _COMPILING)), parts)
         started = time.perf_counter()
         inputs = prepare(data, spec)
         target, model = ENGINES[engine](inputs, checked), inputs.model

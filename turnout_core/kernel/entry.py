@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,10 +37,11 @@ class Compiled(NamedTuple):
     expand: Any
 
 
-def load(on_compile: OnCompile = lambda share: None) -> Compiled:
-    """What every fit needs. A first-time compile calls `on_compile` with the share done."""
+def load(on_compile: OnCompile = lambda share: None, parts: Sequence[str] = ()) -> Compiled:
+    """What every fit needs, and these `parts`. Compiling tells `on_compile` the share done."""
     kernel = Compiled(function("density", on_compile), function("expand"))
-    function("poststratify")
+    for name in ("poststratify", *parts):
+        function(name, on_compile)
     return kernel
 
 
