@@ -12,6 +12,8 @@ plugins:
           options:
             show_root_heading: true
             show_root_full_path: false
+            extensions: ["scripts/site_pages.py:Examples"]
+            separate_signature: true
             show_source: false
             show_bases: false
             members_order: source

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import griffe
 from mkdocs.structure.files import File
 
 import turnout_core
@@ -16,6 +17,14 @@ from turnout_core.workspace import open_workspace
 
 ROOT = Path(__file__).parents[1]
 _LINK = re.compile(r"(?<=\]\()(?!\w+:|#)[^)#]+")
+
+
+class Examples(griffe.Extension):
+    """griffe shows `>>>` as code only under the plural heading."""
+
+    def on_instance(self, *, obj: Any, **_: Any) -> None:
+        if obj.docstring:
+            obj.docstring.value = obj.docstring.value.replace("\nExample:\n", "\nExamples:\n")
 
 
 def public() -> list[Any]:

@@ -96,13 +96,14 @@ def flow_matrix(table: pd.DataFrame, of: str = "from") -> go.Figure:
         **{"hovertext": hover, "hoverinfo": "text"},
     }
     across = style.category_axis(columns, vertical=False, width=13 if roomy else style.LABEL_WIDTH)
-    across |= {"side": "top", "tickangle": 0 if roomy else -45, "tickfont": {"size": 11}}
+    across |= {"side": "top", "autotickangles": [0, -90], "tickfont": {"size": 11}}
     return style.figure(
         [trace],
         height=style.rows_height(rows, least=44 if roomy else 28, width=18),
         margin={"l": 8, "r": 8, "t": 76, "b": 8},
-        xaxis=across | {"title": {"text": "Later election"}},
-        yaxis=style.category_axis(rows, width=18) | {"title": {"text": "Earlier election"}},
+        xaxis=across | {"title": {"text": "Later election", "standoff": 12}},
+        yaxis=style.category_axis(rows, width=18)
+        | {"title": {"text": "Earlier election", "standoff": 16}},
     )
 
 
