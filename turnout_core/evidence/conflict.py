@@ -1,6 +1,7 @@
 """Whether a poll contradicts the pattern. It needs no fit: the poll's shares by group are set
 against the pattern's, allowing for sampling and for how elections and polls usually differ."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ import scipy
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.tables import Survey
-from turnout_core.evidence.gather import chosen_pattern, patterned, poll_bias
+from turnout_core.evidence.gather import chosen_pattern, pattern_evidence, patterned, poll_bias
 from turnout_core.evidence.recognition import recognise
 from turnout_core.evidence.shapes import SHAPES
 
@@ -25,6 +26,8 @@ MIN_SHAPE_P = 0.002
 USUAL_BIAS = 0.1
 #: A group needs this many respondents for its probit to be near normal.
 FEWEST = 15
+#: An estimate this far from the pattern in probits, for this share of the people, is doubted.
+FURTHEST, SIZEABLE = 0.6, 0.03
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,20 @@ class Comparison:
 
 def compare_polls(data: Dataset, spec: "ModelSpec") -> list[Comparison]:
     """Each poll by age and by education, unless official results settle that column."""
-    settled = [c for m in data.margins if m.name in (spec.margins or ()) for c in m.by]
     found = []
     for role, one in patterned(data, spec).items():
         for poll in (poll for poll in data.surveys if poll.name in (spec.surveys or ())):
             column = data.poll_resolution(poll, [one.column])[one.column]
             if role not in SHAPES or column is None or column not in poll.table:
                 continue
-            if not any(data.is_grouping(column, other) for other in settled):
+            if not _settled(data, spec, column):
                 found.append(_compare(data, spec, poll, role, column))
     return [each for each in found if each]
+
+
+def _settled(data: Dataset, spec: "ModelSpec", column: str) -> bool:
+    fitted = [margin for margin in data.margins if margin.name in (spec.margins or ())]
+    return any(data.is_grouping(column, other) for margin in fitted for other in margin.by)
 
 
 def _compare(
@@ -108,4 +115,25 @@ def disagreements(data: Dataset, spec: "ModelSpec") -> list[str]:
             "this election is unusual, and the estimate lies between them. Compare a run with the "
             "pattern off."
         )
+    return sentences
+
+
+def departures(data: Dataset, spec: "ModelSpec", one_way: Mapping[str, pd.DataFrame]) -> list[str]:
+    """A sentence for each column whose estimates lie far from the pattern with no count to show for
+    it, as when hundreds of regions outweigh it. `one_way` has `Fit.margin` by column."""
+    sentences = []
+    for role, evidence in pattern_evidence(data, spec).items():
+        column = evidence.by[0]
+        if role not in SHAPES or column not in one_way or _settled(data, spec, column):
+            continue
+        rows = one_way[column].set_index(column).loc[evidence.table[column]]
+        share = (rows["population"] / rows["population"].sum()).to_numpy()
+        gaps = scipy.special.ndtri(rows["mean"].clip(1e-4, 1 - 1e-4).to_numpy()) - evidence.probit
+        gaps = abs(gaps - share @ gaps) * (share >= min(SIZEABLE, share.max()))
+        if gaps.max() > FURTHEST:
+            sentences.append(
+                f"By {data.label(column)} it is far from what other elections showed: "
+                f"{rows['mean'].iloc[gaps.argmax()]:.0%} for {rows.index[gaps.argmax()]}. "
+                "Differences between regions may have been taken for differences between people."
+            )
     return sentences

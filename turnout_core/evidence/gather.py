@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from turnout_core.models.spec import ModelSpec
 
 ALL_ADULTS = (18, np.inf)
+#: With more regions, the mere shape of their results would carry the age curve far into heavy
+#: tails. The pattern is then normal, with the same spread.
+MANY_REGIONS = 100
 
 
 def chosen_pattern(spec: "ModelSpec") -> Pattern | None:
@@ -66,7 +69,11 @@ def pattern_evidence(data: Dataset, spec: "ModelSpec") -> dict[str, SoftEvidence
     pattern, roles, found = chosen_pattern(spec), patterned(data, spec), {}
     if pattern is None:
         return {}
-    width = spec.priors.pattern_width
+    width, nu = spec.priors.pattern_width, pattern.degrees_of_freedom or np.inf
+    tables = [m for m in data.margins if m.name in (spec.margins or ())]
+    tables += [m for m in data.earlier if m.name in (spec.earlier or ())]
+    if nu < np.inf and any(len(margin.table) > MANY_REGIONS for margin in tables):
+        width, nu = width * np.sqrt(nu / (nu - 2)), np.inf
     for role, shape in SHAPES.items():
         if one := roles.get(role):
             table = _groups(data, one)
@@ -80,7 +87,7 @@ def pattern_evidence(data: Dataset, spec: "ModelSpec") -> dict[str, SoftEvidence
                 width * noise,
                 width * factors,
                 free_level=True,
-                degrees_of_freedom=pattern.degrees_of_freedom or np.inf,
+                degrees_of_freedom=nu,
             )
     if "sex" in roles:
         found["sex"] = _sex_evidence(data, spec, pattern, roles)

@@ -20,6 +20,8 @@ from turnout_core.values import Value
 ROLES = ("age", "sex", "education")
 #: The share of people whose category must be understood. The rest ("Unknown") get no pattern.
 UNDERSTOOD = 0.8
+#: More categories than single years of age could make: regions, which are not worth reading.
+MOST_CATEGORIES = 150
 
 
 class PatternColumns(Value):
@@ -159,7 +161,7 @@ def _stated(data: Dataset, column: str, role: str, order: Sequence[str]) -> Reco
 
 def _guessed(data: Dataset, columns: Sequence[str], role: str) -> Recognised | None:
     found = []
-    for column in columns:
+    for column in (c for c in columns if len(data.categories(c)) <= MOST_CATEGORIES):
         named = _name_says(column, role)
         if not _name_says(column, "other") and (one := _understood(data, column, role, named)):
             found.append((named, one))

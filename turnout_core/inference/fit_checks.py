@@ -11,7 +11,7 @@ import pandas as pd
 import scipy
 
 from turnout_core.data.groups import codes, match_rows
-from turnout_core.evidence.conflict import disagreements
+from turnout_core.evidence.conflict import departures, disagreements
 from turnout_core.inference.assessment import one_way_tables
 from turnout_core.inference.poststratify import Poststratifier
 from turnout_core.inference.respondents import Respondents
@@ -44,7 +44,11 @@ def doubts(model: Model, posterior: Arrays, one_way: np.ndarray) -> tuple[str, .
     ]
     if found and (lacking := _without_effect(model)):
         found.append(f"The results are by {lacking}, so make that a dimension of the model.")
-    return (*found, *disagreements(model.data, model.spec), *_undetermined(model, few, tables))
+    return (
+        *found,
+        *(disagreements(model.data, model.spec) or departures(model.data, model.spec, tables)),
+        *_undetermined(model, few, tables),
+    )
 
 
 def _worst(tail: np.ndarray, miss: np.ndarray, least: float) -> int | None:

@@ -93,9 +93,11 @@ def _effects(
 
 def _scale_priors(data: Dataset, spec: ModelSpec) -> dict[str, str]:
     """The pattern is the prior of the effects that it speaks of. Where a poll may err by group and
-    nothing else holds an effect, its τ would fall to zero and leave the effect to the bias."""
+    nothing else holds an effect, its τ would fall to zero and leave the effect to the bias. With
+    a pattern and no poll, it would grow until the pattern's own gaps were flattened."""
     counted = {c for m in data.margins if m.name in (spec.margins or ()) for c in m.by}
-    guarded = [d for d in spec.dimensions or () if spec.poll_bias and d not in counted]
+    guards = "guarded_effect_scale" in spec.priors_used()
+    guarded = [d for d in spec.dimensions or () if guards and d not in counted]
     patterned = [one.column for one in gather.patterned(data, spec).values()]
     return dict.fromkeys(guarded, "guarded_effect_scale") | dict.fromkeys(
         patterned, "patterned_effect_scale"

@@ -151,7 +151,7 @@ class ModelSpec(Value):
             "context_scale": self.context,
             "pair_scale": self.small_pairs,
             "poll_bias_scale": self.poll_bias,
-            "guarded_effect_scale": self.poll_bias,
+            "guarded_effect_scale": self.poll_bias or self.kind.everything,
             "patterned_effect_scale": self.pattern not in (None, "off"),
             "pattern_width": self.pattern not in (None, "off"),
         }

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 import turnout_core as tc
 from tests.core.evidence.test_recognition import people
-from turnout_core.evidence.conflict import disagreements
+from turnout_core.evidence.conflict import departures, disagreements
 from turnout_core.evidence.gather import pattern_evidence, poll_bias
 
 CENSUS = people(age="18-24|25-34|35-44|45-54|55-64|65-74|75+")
@@ -49,6 +49,13 @@ def test_nothing_is_said_once_results_settle_the_column_or_the_pattern_is_off():
         "age", ("age",), data.groups(["age"])[1][["age"]].assign(voters=60, eligible=100)
     )
     assert not said(dataclasses.replace(data, margins=(counts,)))
+
+
+@pytest.mark.parametrize(("times", "doubts"), [(0, 0), (2, 0), (4, 1)])
+def test_an_estimate_far_beyond_the_pattern_is_doubted(times, doubts):
+    curve = pattern_evidence(CENSUS, SPEC)["age"].probit
+    table = CENSUS.groups(["age"])[1].assign(mean=ndtr(0.5 + times * curve))
+    assert len(departures(CENSUS, SPEC, {"age": table})) == doubts
 
 
 def test_a_poll_is_expected_to_overstate_the_oldest_and_not_the_total():

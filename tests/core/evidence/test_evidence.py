@@ -92,6 +92,12 @@ def test_an_earlier_cross_table_of_many_regions_stays_linear_in_size():
     assert found[0].factors.shape == (2000, 1)
 
 
+def test_many_regions_get_normal_tails_of_the_same_spread():
+    few, many = (evidence(with_earlier(regions, "region"))["age"] for regions in (20, 200))
+    assert many.degrees_of_freedom == np.inf
+    assert many.factors == pytest.approx(few.factors * stats.t(few.degrees_of_freedom).std())
+
+
 def test_an_earlier_election_gives_its_gaps_and_its_level_only_if_nothing_else_does():
     data = with_earlier(4, "region", "age")
     gaps, level = soft_evidence(data, tc.ModelSpec("AE", pattern="off").resolve(data))
