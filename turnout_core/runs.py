@@ -9,6 +9,7 @@ from turnout_core.data.dataset import Dataset
 from turnout_core.errors import SpecError
 from turnout_core.models.named import KINDS
 from turnout_core.models.priors import PRESETS, Fixed, Priors
+from turnout_core.models.resolution import resolve
 from turnout_core.models.spec import MODEL_NAMES, ModelSpec
 from turnout_core.values import Value
 
@@ -130,7 +131,8 @@ def differences(data: Dataset, spec: ModelSpec, seed: int = 1, engine: str = "fa
     this = spec.resolve(data)
     needs = {"margins": this.margins, "surveys": this.surveys, "dimensions": this.dimensions}
     usual = ModelSpec(spec.model, **needs).replace(expect_turnout=this.expect_turnout).resolve(data)
-    all_pairs = this.replace(interactions="all").resolve(data).interactions
+    # Not `ModelSpec.resolve`, which refuses all pairs of thousands of regions as too large.
+    all_pairs = resolve(this.replace(interactions="all"), data).interactions
     pairs = " + ".join(" × ".join(map(data.label, pair)) for pair in this.interactions)
     fitted = usual_margins(data, spec.model)
     plain = ModelSpec(spec.model, margins=this.margins, expect_turnout=this.expect_turnout)

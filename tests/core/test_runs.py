@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 
 import turnout_core as tc
@@ -56,3 +57,13 @@ def test_names_and_colours_never_repeat():
         colours.append(free_colour("FS", colours))
     assert len(set(names)) == len(set(colours)) == MAX_RUNS
     assert max(map(len, names)) == MAX_NAME
+
+
+def test_a_run_has_a_name_even_where_all_pairs_would_be_too_large():
+    cells = pd.MultiIndex.from_product([range(3000), range(8)], names=["ward", "age"])
+    people = cells.to_frame(index=False).astype(str).assign(N=10)
+    total = pd.DataFrame({"voters": [100_000], "eligible": [240_000]})
+    data = tc.Dataset("wards", people, margins=(tc.Margin("total", (), total),))
+    with pytest.raises(tc.TurnoutError, match="the limit"):
+        tc.ModelSpec("EI", interactions="all").resolve(data)
+    assert default_name(data, tc.ModelSpec("EI")).endswith("(EI)")
