@@ -112,7 +112,7 @@ def calibration() -> None:
     ranks = []
     for seed in range(100):
         elections = simulate_elections(seed, units=30, options=3)
-        with mock.patch.multiple(constants, **dict.fromkeys(_HIDDEN, 1e-6)):
+        with mock.patch.dict(vars(constants), dict.fromkeys(_HIDDEN, 1e-6)):
             draws = fit_flows(elections, seed=seed, cache=False).draws
         ranks.append((draws < np.asarray(elections.truth)).mean(axis=0))
     shares = np.histogram(ranks, bins=10, range=(0, 1))[0] / np.size(ranks)

@@ -43,7 +43,7 @@ def report_command(
     fits = {run.name: fit_with_progress(data, run.spec, seed=run.seed) for run in runs}
     for spec in refit_specs(fits).values():  # the report finds them in the store
         fit_with_progress(data, spec, seed=1)
-    flows = data.elections and with_progress("Flows", fit_flows, data, seed=seed)
+    flows = with_progress("Flows", fit_flows, data, seed=seed) if data.elections else None
     lead = next(iter(lead_first(fits)))
     choices = {lead: with_progress("Parties", fit_choices, fits[lead])} if data.choices else {}
     html = report_html(fits, {run.name: run.colour for run in runs}, flows=flows, choices=choices)
