@@ -76,8 +76,9 @@ def _settled(fit: Fit, column: str, groups: pd.DataFrame) -> np.ndarray:
     """Each group's verdict, where it does not hang on sensitivity; otherwise ""."""
     target = Target(column, (column,), fit.data.groups([column])[0], groups)
     counted = given(fit.data, target, fit.spec.margins or ())
-    tables = [*fit.model.margins, *fit.model.calibration, *fit.model.evidence]
-    silent = not fit.model.polls and not any(table.by for table in tables)
+    model = fit.model
+    splits = [m.by for m in (*model.margins, *model.calibration)] + [e.by for e in model.evidence]
+    silent = not model.polls and not any(splits)
     vague = (groups["q95"] - groups["q05"] > WIDEST).to_numpy() | silent
     return np.select([counted, vague], [GIVEN, UNDETERMINED], "")
 

@@ -1,5 +1,7 @@
 """The sliders of All evidence: how firmly the pattern holds, and how far the poll may be off."""
 
+from typing import Any
+
 import streamlit as st
 
 from turnout_core.analysis.priors.terms import PointsScale
@@ -28,9 +30,9 @@ def _set(key: str) -> float | None:
     return value if LIMITS[key][0] <= value <= LIMITS[key][1] else None
 
 
-def chosen(spec: ModelSpec) -> dict[str, object]:
+def chosen(spec: ModelSpec) -> dict[str, Any]:
     """The fields of `Priors` that the sliders change in a resolved spec."""
-    used, changes = spec.priors_used(), dict[str, object]()
+    used, changes = spec.priors_used(), dict[str, Any]()
     if "pattern_width" in used and (strength := _set(STRENGTH)):
         changes["pattern_width"] = round(1 / strength, 4)
     if "poll_bias_scale" in used and (bias := _set(BIAS)):

@@ -63,8 +63,8 @@ LESSONS = {
         "is too sure. AE starts from what registers showed elsewhere, and lets the poll move that "
         "as far as a poll deserves. Here both are given the same official results.",
         pattern_against_poll,
-        "Drag the poll's **Size** to its least: the intervals narrow towards PM's. Then put it "
-        "back, and drag **Strength** down: with neither to lean on, how much is known?",
+        "Drag the poll's **Size** to its least: the intervals narrow. Do they still hold? Then "
+        "put it back, and drag **Strength** down: with neither to lean on, how much is known?",
     ),
 }
 

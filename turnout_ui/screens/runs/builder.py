@@ -59,7 +59,7 @@ def render(data: Dataset) -> None:
         st.markdown("**Assumptions**")
         options |= _assumptions(model)
     st.markdown("**Beyond the paper**")
-    spec = ModelSpec(model, **options, **evidence.render(data, KINDS[model]))
+    spec = ModelSpec(model, **options, **evidence.render(data, model))
     resolved = spec.resolve(data)
     if words := f"{footing(resolved)} {pattern_in_words(data, resolved, warn=False)}".strip():
         st.caption(escape(words))

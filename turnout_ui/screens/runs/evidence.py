@@ -1,11 +1,13 @@
 """The options of All evidence in the form. PM and FS can take each of them."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from turnout_core.data.dataset import Dataset
+from turnout_core.errors import SpecError
 from turnout_core.evidence.account import COMPULSORY
 from turnout_core.evidence.pattern import Pattern, parse_pattern
 from turnout_core.evidence.recognition import ROLES, PatternColumns
@@ -56,9 +58,13 @@ def _key(name: str, kind: Kind) -> str:
     return f"{name}:{'all' if kind.everything else 'paper'}"
 
 
-def render(data: Dataset, kind: Kind) -> dict[str, Any]:
+def render(data: Dataset, model: str) -> dict[str, Any]:
     """Only what differs from the model's default is returned."""
     options: dict[str, Any] = {}
+    usual = ModelSpec(model)
+    kind = usual.kind
+    with suppress(SpecError):  # many regions switch context on for any model
+        usual = usual.resolve(data)
     left, middle, right = st.columns(3, gap="medium")
     if kind.joint:
         with left:
@@ -68,8 +74,9 @@ def render(data: Dataset, kind: Kind) -> dict[str, Any]:
     with right if kind.joint else left:
         for name, (label, about) in SWITCHES.items():
             if name != "poll_bias" or (kind.joint and data.surveys):
-                on = form.switch(label, _key(name, kind), about, default=kind.everything)
-                options[name] = None if on == kind.everything else on
+                default = bool(getattr(usual, name))
+                on = form.switch(label, _key(name, kind), about, default=default)
+                options[name] = None if on == default else on
         if data.areas:
             labels = {name: data.label(name) for name in data.areas.predictors}
             about = "The figures about each area that help to predict its turnout."
