@@ -76,6 +76,10 @@ def _sources() -> list[Path]:
 def function(name: str, on_compile: OnCompile = lambda share: None) -> Any:
     """A function of `compiled`. Each is compiled when it is first needed."""
     if name not in _loaded:
+        from turnout_core.kernel import cache
+
+        if cache.is_wanting(name, _sources()):  # another process may be compiling it
+            on_compile(0.0)
         with _lock:
             if name not in _loaded:
                 _loaded[name] = _compile(name, on_compile)
