@@ -10,9 +10,9 @@ from turnout_core.kernel.arrays import copy, fill, span
 from turnout_core.kernel.bivariate import bivariate_into
 from turnout_core.kernel.density import gradient, log_density, record
 from turnout_core.kernel.evidence import soft_evidence
-from turnout_core.kernel.layout import BACKWARD, Model
+from turnout_core.kernel.layout import BACKWARD, DISCOUNT, Model
 from turnout_core.kernel.packing import call_density, unpacker
-from turnout_core.kernel.regions import region_levels, region_levels_gradient
+from turnout_core.kernel.regions import discounting, region_levels, region_levels_gradient
 from turnout_core.kernel.response import responding
 from turnout_core.kernel.special import dot, normal, normal_into
 from turnout_core.kernel.state import state_at
@@ -61,6 +61,8 @@ def evidence(address: Any, block: Any, _: int) -> float:
 def regions(address: Any, block: Any, direction: int) -> float:
     model = unpack(address)
     state = state_at(model.memory.places, block)
+    if direction == DISCOUNT:
+        return discounting(model, state)
     if direction == BACKWARD:
         region_levels_gradient(model, state)
         return 0.0

@@ -6,7 +6,7 @@ from turnout_core.kernel import answers, turnout
 from turnout_core.kernel.arrays import copy, span
 from turnout_core.kernel.grid import voters_into
 from turnout_core.kernel.jit import lean
-from turnout_core.kernel.layout import FORWARD, Model
+from turnout_core.kernel.layout import DISCOUNT, FORWARD, Model
 from turnout_core.kernel.margins import margin_likelihood
 from turnout_core.kernel.scalars import scalar_gradient, scalar_values
 from turnout_core.kernel.spine import position, position_gradient
@@ -24,6 +24,8 @@ def log_density(model: Model, state: State, z: np.ndarray) -> float:
         state.likelihood = margin_likelihood(model.margins, model.grid, state)
     if model.evidence.part != 0:
         prior += call_part(model.evidence.part, model, state.block, FORWARD)
+    if model.regions.part != 0:
+        prior += call_part(model.regions.part, model, state.block, DISCOUNT)
     prior += answers.heights(model, state)
     if model.selection.part != 0:
         prior += call_part(model.selection.part, model, state.block, FORWARD)

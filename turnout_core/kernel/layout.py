@@ -19,7 +19,7 @@ Index = Annotated[np.ndarray, np.uint32, 1]
 IndexTable = Annotated[np.ndarray, np.uint32, 2]
 
 FIXED, NORMAL, STUDENT_T, ASYMMETRIC_LAPLACE, CORRELATION, HALF_NORMAL, GAMMA = range(7)
-FORWARD, BACKWARD = 0, 1
+FORWARD, BACKWARD, DISCOUNT = range(3)
 
 
 class Memory(NamedTuple):
@@ -133,6 +133,7 @@ class Regions(NamedTuple):
     weight: Floats  # by region: its share in the mean level
     precision: Floats  # by region: of its count, for each unit of (Σ N·φ)²
     eligible: Floats
+    discount: Floats  # by region: 1 − the weight of `models.model.Discount`, or zero
 
 
 class Margins(NamedTuple):

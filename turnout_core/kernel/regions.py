@@ -14,6 +14,7 @@ import math
 
 from turnout_core.kernel.arrays import fill, gather_add, scatter_add, span, total
 from turnout_core.kernel.coefficients import looseness, standardised, standardised_gradient
+from turnout_core.kernel.grid import add_weighted, segment_sums
 from turnout_core.kernel.jit import inlined, lean
 from turnout_core.kernel.layout import Model, Regions
 from turnout_core.kernel.special import dot, log
@@ -56,8 +57,9 @@ def region_levels(model: Model, state: State) -> float:
     middle = mean + state.level_width * state.x[regions.level_slot]
     for r in range(len(regions.slot)):
         info, _, x = _region(regions, state, r, loose)
-        standard, q = standardised(tau, info, state.solution[r] - middle, x)
-        state.region_level[r] = tau * standard
+        sigma = tau / math.sqrt(1 - regions.discount[r])
+        standard, q = standardised(sigma, info, state.solution[r] - middle, x)
+        state.region_level[r] = sigma * standard
         prior -= 0.5 * (standard * standard + log(q))
     state.intercept += middle
     fill(state.shift, state.intercept)
@@ -67,10 +69,42 @@ def region_levels(model: Model, state: State) -> float:
 
 
 @lean
+def discounting(model: Model, state: State) -> float:
+    """What `models.model.Discount` adds beyond the wider priors of `region_levels`: its powers of τ
+    and of each Σ N·φ(η), and the difference that centring the levels makes. Adds its gradient."""
+    discount, levels, by_level = model.regions.discount, state.region_level, state.by_region
+    share = total(discount)
+    if share == 0:
+        return 0.0
+    region, by_segment = span(model.anchor.group, 0, len(state.shift)), state.change
+    segment_sums(model.grid, state, state.slope, by_segment)
+    scatter_add(by_level, by_segment, region)
+    added = 0.0
+    for r in range(len(levels)):
+        added += discount[r] * log(by_level[r])
+        by_level[r] = discount[r] / by_level[r]
+    fill(by_segment, 0.0)
+    gather_add(by_segment, by_level, region)
+    bend = state.voters  # nothing reads the voters after this
+    for c in range(len(bend)):
+        bend[c] = -state.eta[c] * state.slope[c]
+    add_weighted(model.grid, state, bend, by_segment)
+
+    tau, mean = state.value[model.regions.scale], total(levels) / len(levels)
+    discounted = dot(discount, levels)
+    centring = mean * (share * mean / 2 - discounted) / (tau * tau)
+    for r in range(len(levels)):
+        by_level[r] = ((share * mean - discounted) / len(levels) - mean * discount[r]) / (tau * tau)
+    state.by_value[model.regions.scale] += (share - 2 * centring) / tau
+    return added + centring + share * math.log(tau)
+
+
+@lean
 def region_levels_gradient(model: Model, state: State) -> None:
     regions, by_level = model.regions, state.by_region
     region = span(model.anchor.group, 0, len(state.shift))
-    fill(by_level, state.by_intercept / len(by_level))
+    for r in range(len(by_level)):  # `discounting` has begun it
+        by_level[r] += state.by_intercept / len(by_level)
     scatter_add(by_level, state.by_shift, region)
     state.by_intercept += total(state.by_shift)
     mean, square, count = _moments(regions, state)
@@ -80,14 +114,15 @@ def region_levels_gradient(model: Model, state: State) -> None:
     for r in range(len(by_level)):
         info, softened, x = _region(regions, state, r, loose)
         centre = state.solution[r] - mean - width * level_x
+        spread = 1 / math.sqrt(1 - regions.discount[r])
         by_sigma, by_log_info, by_centre, by_x = standardised_gradient(
-            tau, info, centre, x, by_level[r]
+            tau * spread, info, centre, x, by_level[r]
         )
         if regions.slot[r] >= 0:
             state.by_x[regions.slot[r]] = by_x
         state.by_solution[r] += by_centre
         by_middle -= by_centre
-        by_tau += by_sigma
+        by_tau += spread * by_sigma
         by_loose -= by_log_info * regions.eligible[r] * softened
         by_level[r] = 2 * by_log_info / state.region_slope[r]  # from here on, by that slope
     gather_add(state.by_segment_slope, by_level, region)

@@ -39,6 +39,7 @@ def describe(data: Dataset, spec: ModelSpec) -> Model:
         tuple(describe_poll(data, spec, s) for s in data.surveys if s.name in (spec.surveys or ())),
         sampled,
         {margin: _calibration(data, margin) for margin in margins if margin not in sampled},
+        regional_terms.discount(spec, terms, sampled),
     )
     if (size := sum(t.levels for t in model.terms if isinstance(t, Categories))) > MAX_PARAMETERS:
         raise SpecError(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from turnout_core.data.dataset import Dataset
@@ -90,6 +91,20 @@ class Poll:
 
 
 @dataclass(frozen=True, eq=False)
+class Discount:
+    """The regions marked `counted` tell the other parameters only `weight` of what they would.
+
+    A region whose count pins its effect β tells them N(β; τ) / Σ N·φ(η). Over hundreds of regions
+    that product takes any departure from normal, equal and independent β for a huge effect of age.
+    The density is multiplied by its power `weight` − 1.
+    """
+
+    term: Term
+    counted: np.ndarray
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     """`margins` are official counts in the likelihood. Those in `calibration` are met afterwards,
     each by its term. `response` says who answers polls; without it, anybody is as likely to."""
@@ -101,6 +116,7 @@ class Model:
     polls: tuple[Poll, ...]
     margins: tuple[Margin, ...]
     calibration: dict[Margin, Term]
+    discount: Discount | None
 
     @cached_property
     def evidence(self) -> tuple[SoftEvidence, ...]:

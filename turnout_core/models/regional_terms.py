@@ -1,15 +1,21 @@
 """Numeric terms that describe regions: the user's area predictors, and each region's make-up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.groups import codes
+from turnout_core.data.tables import Margin
 from turnout_core.evidence.recognition import recognise
+from turnout_core.models.model import Discount
+from turnout_core.models.resolution import MANY_REGIONS
 from turnout_core.models.spec import ModelSpec
-from turnout_core.models.terms import Numeric, Scale
+from turnout_core.models.terms import Categories, Numeric, Scale, Term
 
+EFFECTIVE_REGIONS = 50
+#: A count pins its region if it has this many voters, and as many who stayed home.
+LEAST_COUNT = 20
 #: A dimension with more categories than this gives no context terms.
 _MOST_CATEGORIES = 30
 #: A share that varies less between regions is rounding, which standardising would blow up.
@@ -54,6 +60,21 @@ def context(data: Dataset, spec: ModelSpec) -> Iterator[Numeric]:
                 shares[f"{data.label(column)} {label}"] = mix[label]
     if shares:
         yield _standardised(data, region, "context", "Context effect", shares)
+
+
+def discount(spec: ModelSpec, terms: Sequence[Term], margins: Sequence[Margin]) -> Discount | None:
+    """With context terms, very many well-counted regions weigh as `EFFECTIVE_REGIONS`."""
+    if not (spec.context and margins and spec.margin_likelihood == "binomial"):
+        return None
+    finest = max(margins, key=lambda margin: len(margin.table))
+    own = [t for t in terms if isinstance(t, Categories) and set(finest.by) & set(t.columns)]
+    if len(own) != 1 or tuple(own[0].columns) != finest.by or own[0].smooth:
+        return None
+    table, counted = finest.table, np.zeros(own[0].levels, dtype=bool)
+    lesser = np.minimum(table["voters"], table["eligible"] - table["voters"])
+    counted[own[0].level(table)] = lesser >= LEAST_COUNT
+    many = counted.sum() > MANY_REGIONS
+    return Discount(own[0], counted, EFFECTIVE_REGIONS / counted.sum()) if many else None
 
 
 def _region(data: Dataset, spec: ModelSpec) -> str | None:

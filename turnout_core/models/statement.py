@@ -96,6 +96,15 @@ def _soft_evidence(inputs: Inputs, eta: Any) -> Any:
     return total
 
 
+def _discount(inputs: Inputs, eta: Any, model: Any) -> Any:
+    if (discount := inputs.model.discount) is None:
+        return 0.0
+    term, slope = discount.term, inputs.people * pt.exp(-(eta**2) / 2)
+    slopes = pt.zeros(term.levels)[term.level(inputs.cells)].inc(slope)
+    told = pm.logp(pm.Normal.dist(0, model[term.scale.name]), model[term.name]) - pt.log(slopes)
+    return (discount.weight - 1) * pt.sum(told * discount.counted)
+
+
 def _margin_likelihood(inputs: Inputs, eta: Any) -> Any:
     """V_r ~ Binomial(N_r, p_r), or its beta-binomial, up to a constant. Counts may be fractions."""
     loose = inputs.spec.margin_likelihood == "beta-binomial"
@@ -189,5 +198,5 @@ def build_model(inputs: Inputs) -> Any:
             said = eta[members] + shifts[p] + bias
             total += _answer_likelihood(counts, said, cuts, responds, tail)
         pm.Deterministic("log_likelihood", total)
-        pm.Potential("data", total + _soft_evidence(inputs, eta))
+        pm.Potential("data", total + _soft_evidence(inputs, eta) + _discount(inputs, eta, model))
     return model

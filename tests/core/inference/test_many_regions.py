@@ -55,3 +55,12 @@ def test_last_elections_turnout_predicts_britains_uncounted_seats(data_dir):
     error, held = countries.held_out_score(tc.fit(one_age, tc.ModelSpec("EI")), truth)
     assert error <= 2.0
     assert held >= 0.85
+
+
+def test_the_shape_of_hundreds_of_results_does_not_outvote_the_pattern(data_dir):
+    """Undiscounted, Britain's seats put ages 25-29 at 20% and 45-74 at 94% or more."""
+    data, _ = countries.britain(data_dir / "flows" / "britain-2017-2019")
+    sampler = tc.Sampler(chains=2, tune=100, draws=100, max_draws=100)
+    fit = tc.fit(data, tc.ModelSpec("AE", predictors=()), sampler=sampler)
+    assert fit.model.discount.weight == pytest.approx(50 / 316)
+    assert fit.margin("age_group")["mean"].between(0.45, 0.87).all()

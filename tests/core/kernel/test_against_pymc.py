@@ -13,7 +13,7 @@ import turnout_core as tc
 from tests.small import coarse_dataset
 from turnout_core.kernel.setup import regions, terms
 from turnout_core.kernel.setup.problem import Problem
-from turnout_core.models import statement
+from turnout_core.models import regional_terms, statement
 from turnout_core.models.bases import random_walk_basis
 from turnout_core.models.inputs import prepare
 from turnout_core.models.priors import Fixed, Gamma, HalfNormal, Normal
@@ -95,6 +95,7 @@ LONG = {
     "FS, long": ("FS", {"margins": ["town", "school"], **PHONE}),
     "PM, long, beta-binomial": ("PM", {"margin_likelihood": "beta-binomial", **PHONE}),
     "EI, long, some results missing": ("EI", {"margins": ["some towns"]}),
+    "AE, long, discounted": ("AE", {"margins": ["some towns"], "small_pairs": False, **PHONE}),
     "PM, long, grouping": ("PM", {"margins": ["district"], **PHONE}),
 }
 EVERY = CASES | COARSE | LONG
@@ -106,8 +107,12 @@ def inputs(request, small, monkeypatch):
     data = coarse_dataset() if request.param in COARSE else small
     if request.param in LONG:  # five towns stand for hundreds
         monkeypatch.setattr(terms, "MOST_DENSE", 4)
+        monkeypatch.setattr(regional_terms, "MANY_REGIONS", 3)
+        monkeypatch.setattr(regional_terms, "EFFECTIVE_REGIONS", 2)
         monkeypatch.setattr(regions, "_LEAST_TO_FOLLOW", 2)
-    return prepare(data, tc.ModelSpec(model, **options).resolve(data))
+    prepared = prepare(data, tc.ModelSpec(model, **options).resolve(data))
+    assert bool(prepared.model.discount) == ("discounted" in request.param)
+    return prepared
 
 
 def free_value(name, named, inputs):

@@ -10,10 +10,10 @@ from turnout_core.kernel.setup.anchoring import Anchoring, typical_concentration
 from turnout_core.kernel.setup.information import Measurements
 from turnout_core.kernel.setup.scalars import ScalarTable
 from turnout_core.models.inputs import Inputs
+from turnout_core.models.regional_terms import LEAST_COUNT
 
-#: A region is integrated out only with this many voters, and as many who stayed home,
-LEAST_COUNT = 20
-#: and if polls and soft evidence say no more of it than this share of what its count says.
+#: A region is integrated out only if its count pins it, and polls and soft evidence say no more
+#: of it than this share of what the count says.
 MOST_OTHER_INFORMATION = 0.05
 _TYPICAL_SPREAD = 0.1
 #: With fewer counted regions than this, their spread says too little of τ to sample it against.
@@ -53,12 +53,14 @@ def lay_out(
 ) -> layout.Regions:
     """`slot` is each region's place in the position, or −1."""
     if split.regional is None:
-        return layout.Regions(0, -1, -1, 1.0, -1, -1, 0.0, _NONE, _NONE, _NONE, _NONE)
+        assert inputs.model.discount is None
+        return layout.Regions(0, -1, -1, 1.0, -1, -1, 0.0, *[_NONE] * 5)
     partition, (eligible, rate, precision) = split.partitions[0], _counts(inputs, split)
     kappa, scale = typical_concentration(inputs), split.regional.scale.name
     precision /= 1 + eligible / kappa
     weight = precision / (1 + precision * _TYPICAL_SPREAD**2)
     weight /= weight.sum()
+    discount = inputs.model.discount
     sigma = scalars.half_normal(scale)
     follows = sigma and kappa == np.inf and weight @ weight < 1 / _LEAST_TO_FOLLOW
     return layout.Regions(
@@ -73,4 +75,5 @@ def lay_out(
         weight=weight,
         precision=eligible / (rate * (1 - rate) * partition.people**2),
         eligible=eligible,
+        discount=(1 - discount.weight) * discount.counted if discount else np.zeros(len(slot)),
     )
