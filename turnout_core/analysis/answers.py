@@ -32,8 +32,8 @@ def check_answers(fit: Fit, *by: str, poll: str | None = None) -> pd.DataFrame:
     group, groups = group_index(people.rows, by)
     asked = people.count.sum(axis=1)
     respondents = np.bincount(group, asked)
-    observed = np.stack([np.bincount(group, each) for each in people.count.T], axis=1)
-    observed = observed / respondents[:, None]
+    given = np.stack([np.bincount(group, each) for each in people.count.T], axis=1)
+    observed = given / respondents[:, None]
     rng, draws = np.random.default_rng(fit.seed), replicated_draws(fit)
     replicated = np.stack([_replicate(c, asked, group, rng) for c in people.chances(draws)])
 

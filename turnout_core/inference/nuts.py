@@ -36,7 +36,7 @@ def extension() -> Any:
     with _lock:
         if "nutpie._lib" not in sys.modules:
             package = importlib.util.find_spec("nutpie")
-            folders = package and package.submodule_search_locations
+            folders = package.submodule_search_locations if package else []
             spec = importlib.machinery.PathFinder.find_spec("nutpie._lib", folders)
             if spec is None or spec.loader is None:
                 raise ImportError("nutpie has no _lib")
