@@ -71,7 +71,7 @@ def hold_class(server: Server, size: int, spread: float) -> Outcome:
         with Tab(server, secrets.token_hex(16)) as tab:
             tab.open(query=urlencode({"run": json.dumps(SLOW | {"seed": seed})}))
             started.set()
-            tab.wait(lambda: over.is_set() or not tab.busy)
+            tab.wait(lambda: over.is_set() or not tab.busy, patience=float("inf"))
             errors.extend(tab.problems)
             return not tab.busy
 

@@ -94,9 +94,9 @@ class Tab:
         )
         return self._rerun(message)
 
-    def wait(self, done: Callable[[], object] | None = None) -> Self:
+    def wait(self, done: Callable[[], object] | None = None, patience: float = PATIENCE) -> Self:
         """Poll as the page asks, until `done`: by default, until no fit is in progress."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + patience
         while not (done() if done else not self.busy):
             if time.monotonic() > deadline:
                 raise TimeoutError(self.text)

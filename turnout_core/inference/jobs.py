@@ -33,7 +33,7 @@ class Job(Generic[T]):
     `run(progress, cancel)` reports at least every second, raises `Cancelled` once `cancel` is set,
     and may raise a `TurnoutError` for the user to read. `stored` fetches an earlier result without
     working. `data` is the dataset whose removal forgets the result. Jobs of one `kind` are
-    expected to take as long as the last did, or at first about `seconds`.
+    expected to take as long as the quickest did, or at first about `seconds`.
     """
 
     key: str
@@ -75,7 +75,7 @@ class Request:
         if self.engine == "pymc":
             return 100.0
         heavy_tails = self.spec.kind.selection and self.spec.selection_errors == "student-t"
-        return len(self.data.population) / 2000 * (30 if heavy_tails else 0.5)
+        return len(self.data.population) / 2000 * (60 if heavy_tails else 0.5)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from turnout_core.inference.settings import Progress
 
 #: The seconds that a job may take in each lane but the last.
 LANE_SECONDS = (5.0, 40.0)
+_ALLOWANCE = 4
 STARTING = Progress("sampling", 0.0, "Starting")
 
 
@@ -76,15 +77,26 @@ def arrange(tickets: Collection[Ticket], places: tuple[int, ...], now: float) ->
     for lane in reversed(range(len(places))):
         for ticket in running(lane):
             if lane_for(ticket.seconds(now)) > lane:
-                above = sum(other.lane == lane + 1 for other in tickets)
-                ticket.lane += above < places[lane + 1]
+                above = [t for t in tickets if t.lane == lane + 1 and t.priority <= ticket.priority]
+                ticket.lane += len(above) < places[lane + 1]
+    urgent = [t.lane for t in tickets if t.priority == Priority.INTERACTIVE]
+    for lane in range(len(places)):
         queued = in_order(tickets, lane)
+        waiting = [ticket for ticket in queued if not ticket.stop]
         # Those that overstay rank last, and so lose their places only to jobs that wait.
-        queued.sort(key=lambda ticket: (ticket.priority, lane_for(ticket.seconds(now)) > lane))
-        chosen = [ticket for ticket in queued if ticket.wanted_by][: places[lane]]
+        queued.sort(key=lambda ticket: (ticket.priority, _overstays(ticket, waiting, now)))
+        # Background work also leaves the cores to anyone waiting in a quicker lane.
+        least = Priority.INTERACTIVE if min(urgent, default=lane) < lane else Priority.BACKGROUND
+        chosen = [t for t in queued if t.wanted_by and t.priority <= least][: places[lane]]
         for ticket in queued:
             if ticket.stop and ticket not in chosen:
                 ticket.stop.set()
         free = max(places[lane] - len(running(lane)), 0)
         starting += [ticket for ticket in chosen if not ticket.stop][:free]
     return starting
+
+
+def _overstays(ticket: Ticket, waiting: list[Ticket], now: float) -> bool:
+    """A busy machine slows all jobs of a kind alike, so they allow each other longer."""
+    alike = ticket.job.kind is not None and all(t.job.kind == ticket.job.kind for t in waiting)
+    return lane_for(ticket.seconds(now) / (_ALLOWANCE if alike else 1)) > ticket.lane

@@ -159,7 +159,9 @@ class FitQueue:
         if len(theirs) >= MAX_JOBS_EACH:
             return None
         timed = None if job.kind is None else self._seconds.get(job.kind)
-        lane = lanes.lane_for(job.seconds if timed is None else timed)
+        lane = lanes.lane_for(job.seconds)
+        if timed is not None:  # it may have been timed on a busy machine
+            lane = min(lanes.lane_for(timed), lane + 1)
         turn = max([self._turn, *(ticket.turn + 1 for ticket in theirs if ticket.lane == lane)])
         return self._tickets.setdefault(job.key, Ticket(job, lane, turn))
 
@@ -196,7 +198,8 @@ class FitQueue:
             now = self._clock()
             seconds = now - ticket.since if ended else ticket.seconds(now)
             if ticket.job.kind is not None and (ended or lanes.lane_for(seconds) > ticket.lane):
-                self._seconds.put(ticket.job.kind, seconds)
+                quickest = min(seconds, self._seconds.get(ticket.job.kind) or seconds)
+                self._seconds.put(ticket.job.kind, quickest)
             ticket.lane, ticket.stop = max(ticket.lane, lanes.lane_for(seconds)), None
             if ended:
                 del self._tickets[ticket.job.key]

@@ -7,7 +7,7 @@ import pytest
 
 from turnout_core import memory
 from turnout_core.errors import Cancelled
-from turnout_core.inference.jobs import Job
+from turnout_core.inference.jobs import Job, Priority
 from turnout_core.inference.queue import GRACE_SECONDS, MAX_JOBS_EACH, FitQueue
 from turnout_core.inference.settings import Progress
 
@@ -162,3 +162,29 @@ def test_past_the_memory_limit_the_longest_job_stops_and_the_rest_carry_on(serve
     assert "no memory left" in server.ask("long").message
     assert server.ask("short", "b").state == "running"
     assert server.ask("new", "c").pending
+
+
+def test_on_a_busy_machine_like_jobs_neither_restart_each_other_nor_join_the_long_ones(server):
+    server.ask("middling", seconds=20)
+    server.ask("endless", seconds=1000)
+    server.ask("first", "b", kind="refit")
+    assert {server.started() for _ in range(3)} == {"middling", "endless", "first"}
+    server.now += 10
+    assert server.ask("second", "c", kind="refit").state == "waiting"
+    assert not server.queue._tickets["first"].stop.is_set()
+    server.end("middling")
+    server.queue.release("second", "c")
+    server.now += 50
+    server.end("first")
+    with server.queue._changed:
+        assert server.queue._changed.wait_for(lambda: len(server.queue._tickets) == 1, PATIENCE)
+    assert server.ask("third", "d", kind="refit").state == "running"
+
+
+def test_background_work_in_a_slower_lane_gives_way_too(server):
+    server.ask("sweep", seconds=20)
+    server.queue.release("sweep", "a")
+    assert server.queue.wait(PATIENCE)
+    server.ask("short")
+    status = server.queue.request(server.jobs["sweep"], "b", Priority.BACKGROUND)
+    assert status.state == "waiting"
