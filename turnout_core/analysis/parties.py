@@ -78,7 +78,7 @@ def by_shape(
         index, shapes = pd.factorize(regions.map(dict(shape_of)))
         placed = index >= 0
         summed = np.zeros((len(votes), len(shapes), votes.shape[2]))
-        np.add.at(summed, (slice(None), index[placed]), votes[:, placed])
+        np.add.at(summed.swapaxes(0, 1), index[placed], votes.swapaxes(0, 1)[placed])
         people = np.bincount(index[placed], groups["population"][placed], len(shapes))
         table = {
             **{"run": name, "shape": shapes, "population": people},

@@ -4,7 +4,6 @@ import hashlib
 import json
 import threading
 import time
-import warnings
 
 import numpy as np
 
@@ -14,10 +13,9 @@ from turnout_core.choice.model import require_choices
 from turnout_core.choice.result import ChoiceFit, model_for
 from turnout_core.choice.storage import ChoiceStore
 from turnout_core.choice.tally import evenly
-from turnout_core.errors import Cancelled
 from turnout_core.inference.convergence import Diagnostics
 from turnout_core.inference.result import Fit
-from turnout_core.inference.settings import OnProgress, Progress, Sampler
+from turnout_core.inference.settings import OnProgress, Progress, Sampler, cancellable
 
 #: Raise this when a change gives the same data another posterior, so that old fits are not reused.
 CHOICE_VERSION = 1
@@ -67,12 +65,7 @@ def fit_choices(
     """
     require_choices(turnout.data)
     settings = sampler or usual_sampler(turnout)
-    key, store, tell = choices_key(turnout, sampler), ChoiceStore(), progress or (lambda _: None)
-
-    def report(state: Progress) -> None:
-        if cancel is not None and cancel.is_set():
-            raise Cancelled
-        tell(state)
+    key, store, report = choices_key(turnout, sampler), ChoiceStore(), cancellable(progress, cancel)
 
     def make() -> ChoiceFit:
         if not entry.is_loaded():
@@ -81,14 +74,7 @@ def fit_choices(
 
     if not cache:
         return make()
-    with store.turn(key, lambda: report(Progress("waiting", 0.0, "Another process has this fit"))):
-        if (result := store.read(key, turnout)) is None:
-            result = make()
-            try:
-                store.write(result)
-            except OSError as error:
-                warnings.warn(f"Party choice could not be stored: {error}", stacklevel=2)
-    return result
+    return store.obtain(key, lambda: store.read(key, turnout), make, store.write, report)
 
 
 def _sample(turnout: Fit, sampler: Sampler, key: str, report: OnProgress) -> ChoiceFit:

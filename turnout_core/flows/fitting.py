@@ -4,17 +4,17 @@ import hashlib
 import json
 import threading
 import time
-import warnings
+from functools import partial
 
 import numpy as np
 
 from turnout_core.data.dataset import Dataset
 from turnout_core.data.elections import Elections
-from turnout_core.errors import Cancelled, SpecError
+from turnout_core.errors import SpecError
 from turnout_core.flows import wording
 from turnout_core.flows.result import Flows
 from turnout_core.flows.storage import FlowStore
-from turnout_core.inference.settings import OnProgress, Progress, Sampler
+from turnout_core.inference.settings import OnProgress, Progress, Sampler, cancellable
 
 #: Raise this when a change gives the same results other flows, so that old ones are not reused.
 FLOWS_VERSION = 1
@@ -67,27 +67,16 @@ def fit_flows(
         True
     """
     key, store = flows_key(data, seed, engine, sampler), FlowStore()
-
-    def report(state: Progress) -> None:
-        if cancel is not None and cancel.is_set():
-            raise Cancelled
-        if progress:
-            progress(state)
+    report = cancellable(progress, cancel)
 
     def make() -> Flows:
         return _sample(elections_of(data), int(seed), engine, sampler, key, report, progress)
 
     if not cache:
         return make()
-    waiting = Progress("waiting", 0.0, "Another process is making the same fit")
-    with store.turn(key, lambda: report(waiting)):
-        if (flows := store.read(key, elections_of(data))) is None:
-            flows, owner = make(), data.fingerprint if isinstance(data, Dataset) else ""
-            try:
-                store.write(flows, owner)
-            except OSError as error:
-                warnings.warn(f"The flows could not be stored: {error}", stacklevel=2)
-    return flows
+    owner = data.fingerprint if isinstance(data, Dataset) else ""
+    read, write = partial(store.read, key, elections_of(data)), partial(store.write, dataset=owner)
+    return store.obtain(key, read, make, write, report)
 
 
 def _sample(

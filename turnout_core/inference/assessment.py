@@ -53,7 +53,7 @@ def one_way_tables(
     """That summary as a table for each of these columns, in the layout of `Fit.margin`."""
     parts = np.split(summary, _first_groups(data)[1:-1], axis=1)
     return {
-        column: data.groups([column])[1].assign(**dict(zip(SUMMARY_COLUMNS, part, strict=True)))
+        column: data.groups([column])[1].join(pd.DataFrame(part.T, columns=SUMMARY_COLUMNS))
         for column, part in zip(data.columns, parts, strict=True)
         if column in columns
     }

@@ -5,17 +5,16 @@ import json
 import logging
 import threading
 import time
-import warnings
 
 from turnout_core.data.dataset import Dataset
-from turnout_core.errors import Cancelled, SpecError
+from turnout_core.errors import SpecError
 from turnout_core.evidence.pattern import world
 from turnout_core.inference.assessment import diagnose, one_way_summary
 from turnout_core.inference.engines import ENGINES
 from turnout_core.inference.fit_checks import doubts
 from turnout_core.inference.result import Fit
 from turnout_core.inference.sampling import sample
-from turnout_core.inference.settings import OnProgress, Progress, Sampler
+from turnout_core.inference.settings import OnProgress, Progress, Sampler, cancellable
 from turnout_core.inference.store import FitStore
 from turnout_core.kernel import entry
 from turnout_core.models.description import describe
@@ -92,13 +91,8 @@ def fit(
         True
     """
     key = fit_key(data, spec, seed=seed, engine=engine, sampler=sampler)
-    spec, stop = spec.resolve(data), cancel or threading.Event()
-    report = progress or (lambda _: None)
-
-    def checked(state: Progress) -> None:
-        if stop.is_set():
-            raise Cancelled
-        report(state)
+    spec, report = spec.resolve(data), progress or (lambda _: None)
+    checked = cancellable(progress, cancel)
 
     def make() -> Fit:
         checked(Progress("sampling", 0.0, "Setting up"))
@@ -120,15 +114,10 @@ def fit(
         return made.remembering(one_way)
 
     store = FitStore()
-    result = store.get(key, data) if cache else make()
-    if result is None:
-        waiting = Progress("waiting", 0.0, "Another process is making the same fit")
-        with store.turn(key, lambda: checked(waiting)):
-            if (result := store.get(key, data)) is None:
-                result = make()
-                try:
-                    store.put(result)
-                except OSError as error:
-                    warnings.warn(f"The fit could not be stored: {error}", stacklevel=2)
+    result = (
+        store.obtain(key, lambda: store.get(key, data), make, store.put, checked)
+        if cache
+        else make()
+    )
     report(Progress("done", 1.0, result.diagnostics.verdict))
     return result

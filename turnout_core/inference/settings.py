@@ -1,11 +1,13 @@
 """How hard to sample, and how a running fit reports back."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import Field
 
+from turnout_core.errors import Cancelled
 from turnout_core.values import Value
 
 
@@ -41,3 +43,15 @@ class Progress:
 
 
 OnProgress = Callable[[Progress], None]
+
+
+def cancellable(progress: OnProgress | None, cancel: threading.Event | None) -> OnProgress:
+    """Passes progress on, but raises `Cancelled` once `cancel` is set."""
+
+    def report(state: Progress) -> None:
+        if cancel is not None and cancel.is_set():
+            raise Cancelled
+        if progress:
+            progress(state)
+
+    return report

@@ -3,9 +3,11 @@
 import contextlib
 import json
 import time
+import warnings
 import zipfile
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 import filelock
 import numpy as np
@@ -15,9 +17,11 @@ from turnout_core.disk import write_whole
 from turnout_core.errors import DataError
 from turnout_core.inference.result import Fit
 from turnout_core.inference.serialise import FIT_FORMAT, fit_from_bytes, fit_to_bytes
+from turnout_core.inference.settings import OnProgress, Progress
 from turnout_core.paths import cache_dir, megabytes
 
 DEFAULT_MEGABYTES = 2000
+Result = TypeVar("Result")
 
 
 class FitStore:
@@ -66,6 +70,27 @@ class FitStore:
             with contextlib.suppress(OSError):
                 path.unlink()
             total -= size
+
+    def obtain(
+        self,
+        key: str,
+        read: Callable[[], Result | None],
+        make: Callable[[], Result],
+        write: Callable[[Result], None],
+        report: OnProgress,
+    ) -> Result:
+        """The stored result of any kind of fit; or else a new one, which is then stored."""
+        if (result := read()) is not None:
+            return result
+        waiting = Progress("waiting", 0.0, "Another process is making the same fit")
+        with self.turn(key, lambda: report(waiting)):
+            if (result := read()) is None:
+                result = make()
+                try:
+                    write(result)
+                except OSError as error:
+                    warnings.warn(f"The fit could not be stored: {error}", stacklevel=3)
+        return result
 
     @contextlib.contextmanager
     def turn(self, key: str, on_wait: Callable[[], None]) -> Iterator[None]:
