@@ -127,7 +127,7 @@ def main() -> int:
     parser.add_argument("--spread", type=float, default=10.0)
     parser.add_argument("--memory-mb", type=int, default=2000)
     options = parser.parse_args()
-    entry.load()
+    entry.load_all()
     with (
         tempfile.TemporaryDirectory() as folder,
         own_server(Path(folder), TURNOUT_MEMORY_MB=str(options.memory_mb)) as server,

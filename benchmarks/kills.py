@@ -100,7 +100,7 @@ def main() -> int:
     parser.add_argument("--kills", type=int, default=8)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    entry.load()
+    entry.load_all()
     chance = random.Random(options.seed)
     with tempfile.TemporaryDirectory() as folder:
         outcome = kill_often(Path(folder), [chance.uniform(0, 2) for _ in range(options.kills)])
