@@ -16,6 +16,7 @@ _LEAST_TO_UNSHRINK = 0.5
 _MIDDLING = 0.3  # of a half-normal's σ
 #: How many coordinates get a Hessian: at each station of a spine, or once.
 _MOST_TRACED, _MOST_WHITENED = 130, 300
+_MOST_RESPONDING = 60
 
 
 def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
@@ -29,9 +30,12 @@ def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
     if inputs.polls and not others:
         model = model._replace(centre=_centres(model, assembly))
     if inputs.model.response and (pivot := model.scalars.slot[model.selection.intercept]) >= 0:
-        model = model._replace(
-            spine=spine.traced(model, int(pivot), _shaped(model, assembly, _MOST_TRACED))
-        )
+        slots = _shaped(model, assembly, _MOST_TRACED)
+        # Many response effects make false peaks where nearly everyone responds, and a spine
+        # through those is far worse than none.
+        responding = model.response.start + np.arange(len(model.response.spread))
+        if len(responding) <= _MOST_RESPONDING and np.isin(responding, slots).all():
+            model = model._replace(spine=spine.traced(model, int(pivot), slots))
     elif any(poll.bias.terms for poll in inputs.model.polls) or inputs.evidence:
         model = model._replace(spine=_whitened(inputs, model, assembly))
     return model
