@@ -26,7 +26,10 @@ def _private_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         # Compiled kernels outlast the test run.
         patch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR") or str(paths.cache_dir()))
-        patch.setenv("TURNOUT_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        # Workers have a folder each under one for the run, and share its fits.
+        own = tmp_path_factory.getbasetemp()
+        run = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+        patch.setenv("TURNOUT_CACHE_DIR", str(run / "cache"))
         patch.delenv("TURNOUT_DATA_DIR", raising=False)
         patch.delenv("TURNOUT_DATA_URL", raising=False)
         yield
