@@ -17,13 +17,15 @@ VIEWS = {
 STANDARD = (
     f"A run has converged when R-hat is at most {MAX_RHAT} and there are at least {MIN_ESS} "
     "effective draws, for every parameter and one-way turnout, and under "
-    f"{MAX_DIVERGENT_SHARE:.1%} of draws diverged. If not, try another seed or fewer interactions."
+    f"{MAX_DIVERGENT_SHARE:.1%} of draws diverged. If not, try another seed or fewer interactions. "
+    "A run is doubtful if the poll or the results lie far from what it predicts, or if its "
+    "estimates are little more than the prior."
 )
 MAX_QUANTITIES = 1500
 
 page.start(
     "Diagnostics",
-    "Did the computation settle? This checks the sampler, not whether the model is right.",
+    "Did the computation settle, and does the fit agree with the data that it was given?",
 )
 if finished := fits.finished():
     with st.container(border=True):
@@ -32,8 +34,8 @@ if finished := fits.finished():
             left, right = st.columns([2, 3], vertical_alignment="center")
             left.markdown(run_label(name, state.colours()[name]))
             badge = ":green-badge[:material/check: Converged]"
-            if not found.converged:
-                badge = ":orange-badge[:material/warning: Not converged]"
+            if not found.trusted:
+                badge = f":orange-badge[:material/warning: {found.status}]"
             right.markdown(
                 f"{badge} :small[worst R-hat {found.max_rhat:.3f} · at least "
                 f"{found.min_ess_bulk:,.0f} effective draws · {found.divergences:,} of "

@@ -28,7 +28,7 @@ elif flows := desk_flows.finished():
             )
 
     verdict = flows.diagnostics
-    for warning in [*([] if verdict.converged else [verdict.verdict]), *verdict.warnings]:
+    for warning in [*([] if verdict.trusted else [verdict.verdict]), *verdict.warnings]:
         st.warning(show.escape(warning), icon=":material/warning:")
     if chart == "party":
         table = flows.exchanges(party)

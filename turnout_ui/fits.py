@@ -28,7 +28,7 @@ _SHOWN = "shown runs"
 def finished(runs: Iterable[Run] | None = None, *, slot: str = "page") -> dict[str, Fit]:
     """The finished fits of `runs` (by default the shown ones), by name.
 
-    Draws progress and a cancel button for the rest, and flags each fit that did not converge.
+    Draws progress and a cancel button for the rest, and flags each fit that is in doubt.
     The runs need not be the visitor's. Give each call on a page its own `slot`.
     """
     chosen = state.shown_runs() if runs is None else tuple(runs)
@@ -144,9 +144,9 @@ def _follow(
 
 
 def flag(fits: Mapping[str, Fit]) -> None:
-    """Warn of each fit that did not converge, and pass on the fits' notes about the data."""
+    """Warn of each fit that cannot be trusted, and pass on the fits' notes about the data."""
     for name, fit in fits.items():
-        if not fit.diagnostics.converged:
+        if not fit.diagnostics.trusted:
             verdict = escape(fit.diagnostics.verdict)
             st.warning(f"**{escape(name)}** · {verdict}", icon=":material/warning:")
     notes = [note for fit in fits.values() for note in fit.diagnostics.warnings]

@@ -38,7 +38,7 @@ def finished(turnout: Mapping[str, Fit], *, fit_only: int | None = None) -> dict
         with st.spinner("Compiling, once on this computer"):
             entry.load_counter()
     for name, choices in ready.items():
-        if not choices.diagnostics.converged:
+        if not choices.diagnostics.trusted:
             verdict = escape(choices.diagnostics.verdict)
             st.warning(f"**Parties, {escape(name)}** · {verdict}", icon=":material/warning:")
     return ready

@@ -63,9 +63,12 @@ def sidebar() -> None:
         )
         for run in state.runs():
             fit = statuses[run.name].fit if run.shown else None
-            rough = fit is not None and not fit.diagnostics.converged
+            badge = ""
+            if fit is not None and not fit.diagnostics.trusted:
+                fault = "doubtful" if fit.diagnostics.converged else "not converged"
+                badge = f" :orange-badge[{fault}]"
             st.checkbox(
-                run_label(run.name, run.colour) + " :orange-badge[not converged]" * rough,
+                run_label(run.name, run.colour) + badge,
                 **view.controlled(f"shown:{run.name}", run.shown, partial(_show, run.name)),
             )
         if not state.runs():

@@ -1,10 +1,17 @@
 import dataclasses
+import io
+import json
 
 import numpy as np
+import openpyxl
 import pytest
 
 import turnout_core as tc
+from turnout_core.cli.fit_output import as_json
 from turnout_core.inference import queue
+from turnout_core.report.page import report_html
+from turnout_core.report.workbook import workbook_bytes
+from turnout_core.runs import Run
 
 
 def test_ae_pm_and_fs_start_by_themselves_on_the_real_election(open_app, with_estonia, estonia_fit):
@@ -55,6 +62,22 @@ def test_an_unconverged_run_is_flagged_on_every_page(open_app, demo_fit, monkeyp
     for page in ("turnout", "models", "diagnostics"):
         assert "the chains disagree (R-hat 1.300" in app.go(page).run().text
         assert "not converged" in app.sidebar.checkbox[0].label
+
+
+def test_a_doubtful_run_is_flagged_wherever_its_verdict_is(open_app, small):
+    run = Run(name="Vague", spec=tc.ModelSpec("EI", margins=["total"]))
+    app = open_app(own=small, runs=[run])
+    assert "Lowest turnout" not in str([metric.label for metric in app.metric])
+    for page in ("turnout", "groups", "models", "diagnostics"):
+        assert "Converged, but doubtful" in app.go(page).run().text
+        assert "green-badge" not in app.text
+        assert "doubtful" in app.sidebar.checkbox[0].label
+    fits = {run.name: tc.fit(small, run.spec)}
+    assert "do not determine turnout" in report_html(fits)
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(fits)))
+    assert "do not determine turnout" in str(list(book.worksheets[0].values))
+    figures = json.loads(as_json(fits[run.name], []))["diagnostics"]
+    assert (figures["converged"], figures["trusted"], len(figures["doubts"])) == (True, False, 1)
 
 
 def test_a_cancelled_run_stays_cancelled_until_started_again(open_app, monkeypatch, demo_fit):

@@ -47,7 +47,7 @@ def figures(fits: Mapping[str, Fit], where: Where = None) -> list[Figure]:
         for _, row in news.iterrows()
     ]
     name, fit = next(iter(advice.leading(fits).items()))
-    if len(found) > 1 or not fit.diagnostics.converged:
+    if len(found) > 1 or not fit.diagnostics.trusted:
         return found
     return found + _groups(name, fit, where)
 

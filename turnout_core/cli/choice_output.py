@@ -16,10 +16,9 @@ def as_json(choices: ChoiceFit, views: Views) -> str:
     """`diagnostics` has the worse of turnout's figures and those in `choice_diagnostics`."""
     plain, own = json.loads(fit_output.as_json(choices.turnout, views)), choices.diagnostics
     both = plain["diagnostics"]
-    for name, worse in (("max_rhat", max), ("min_ess_bulk", min), ("converged", min)):
+    worst = {"max_rhat": max, "min_ess_bulk": min, "converged": min, "trusted": min}
+    for name, worse in worst.items():
         both[name] = worse(both[name], getattr(own, name))
-    if "trusted" in both:
-        both["trusted"] &= own.converged
     both["divergences"] += own.divergences
     both["seconds"] += own.seconds
     both["warnings"] += own.warnings

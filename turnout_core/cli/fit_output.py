@@ -65,7 +65,8 @@ def as_json(fit: Fit, views: Views) -> str:
             "engine": fit.engine,
             "spec": fit.spec.model_dump(mode="json"),
             "diagnostics": diagnostics.to_plain()
-            | {"verdict": diagnostics.verdict, "warnings": diagnostics.warnings},
+            | {"verdict": diagnostics.verdict, "warnings": diagnostics.warnings}
+            | {"trusted": diagnostics.trusted, "doubts": diagnostics.doubts},
             "scenario": account.scenario(fit.spec) or None,
             "basis": basis(fit),
             "parameters": _parameters(fit),

@@ -40,7 +40,7 @@ def with_progress(name: str, run: Callable[..., Any], *arguments: Any, **options
             said.add(state.stage)
 
         fit = run(*arguments, progress=show, **options)
-    unconverged = [] if fit.diagnostics.converged else [fit.diagnostics.verdict]
-    for warning in [*fit.diagnostics.warnings, *unconverged]:
+    doubted = [] if fit.diagnostics.trusted else [fit.diagnostics.verdict]
+    for warning in [*fit.diagnostics.warnings, *doubted]:
         typer.echo(f"Warning: {warning}", err=True)
     return fit

@@ -19,7 +19,7 @@ def cautions(fits: Fits) -> list[str]:
     if data.synthetic:
         found.append("These data are synthetic: a simulated election, not a real one.")
     for name, fit in fits.items():
-        if not fit.diagnostics.converged:
+        if not fit.diagnostics.trusted:
             found.append(f"{name} · {fit.diagnostics.verdict}")
         if words := footing(fit.spec):
             found.append(f"{name} · {words}")

@@ -104,9 +104,7 @@ def party_sheets(runs: Runs) -> list[Sheet]:
         ":option": ("Share of the party's voters", "share"),
         "truth": ("True share of voters", "share"),
     }
-    doubts = [
-        f"{n}: {c.diagnostics.verdict}" for n, c in runs.items() if not c.diagnostics.converged
-    ]
+    doubts = [f"{n}: {c.diagnostics.verdict}" for n, c in runs.items() if not c.diagnostics.trusted]
     note = " ".join([_caveats(name, first), *doubts])
     return [
         Sheet("Parties", note, pd.concat(parts), columns),

@@ -162,8 +162,7 @@ def checks(views: Mapping[str, pd.DataFrame]) -> Sheet:
 
 def convergence(fits: Fits) -> Sheet:
     rows = [
-        {"run": name, **fit.diagnostics.to_plain()}
-        | {"verdict": "Converged" if fit.diagnostics.converged else "Not converged"}
+        {"run": name, **fit.diagnostics.to_plain()} | {"verdict": fit.diagnostics.status}
         for name, fit in fits.items()
     ]
     columns: Columns = {

@@ -75,7 +75,7 @@ def gaps(data: Dataset, pair: Mapping[str, Fit]) -> None:
     if len(table) > MAX_ROWS:
         caption += f" The {MAX_ROWS} largest of {len(table):,} gaps are drawn; the table has all."
     names = (first, second)
-    labels = [name + ("" if pair[name].diagnostics.converged else " ⚠") for name in names]
+    labels = [name + ("" if pair[name].diagnostics.trusted else " ⚠") for name in names]
     colours = {label: state.colours()[name] for label, name in zip(labels, names, strict=True)}
     numbers, headings = comparison.readable(table, short)
     drawn = table.head(MAX_ROWS).assign(group=comparison.full_labels(table), table="")

@@ -157,7 +157,7 @@ def _row(bench: Bench, name: str, run: str, posterior: Posterior | None, poll: s
     if (draws := posterior.bias_draws(name, poll)) is None:
         return Row(run, colour, "Assumed to be 0" if name == "rho" else "Not in this model")
     note = estimate_in_words(name, posterior.describe(draws))
-    if not posterior.fit.diagnostics.converged:
+    if not posterior.fit.diagnostics.trusted:
         note += " ⚠"
     response = bench.translator.response
     if run != bench.name and name == "selection_intercept":

@@ -67,9 +67,9 @@ def _settings(data: Dataset, run: Run) -> str:
 def _badge(run: Run, fit: Fit | None) -> str:
     if fit is None:
         return "" if run.shown else ":gray-badge[Unticked]"
-    if fit.diagnostics.converged:
+    if fit.diagnostics.trusted:
         return f":green-badge[Converged in {fit.diagnostics.seconds:.1f} s]"
-    return ":orange-badge[Not converged]"
+    return f":orange-badge[{fit.diagnostics.status}]"
 
 
 def _rename(old: str, new: str) -> None:
