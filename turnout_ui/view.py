@@ -21,8 +21,17 @@ Options = Mapping[str, str] | Sequence[str]
 
 def controlled(key: str, value: Any, changed: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments for any widget, to make it show `value` and report an edit to `changed`."""
+
+    def report() -> None:
+        nonlocal value
+        # A timed rerun can bring the value of a widget that has just left the page, which
+        # Streamlit takes for an edit.
+        before, value = value, st.session_state.get(key, value)
+        if value != before:
+            changed(value)
+
     st.session_state[key] = value
-    return {"key": key, "on_change": page.action(lambda: changed(st.session_state[key]))}
+    return {"key": key, "on_change": page.action(report)}
 
 
 def put(key: str, value: object) -> None:

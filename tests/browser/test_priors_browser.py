@@ -14,13 +14,16 @@ def your_rho(page):
 
 
 def test_clicking_flat_moves_rho_toward_zero_and_turnout_toward_pm(visit):
-    teacher = visit("/priors?by=education")
+    teacher = visit("/priors?data=estonia-2023&run=PM&run=FS&by=education")
     page = teacher.page
     assert your_rho(page) == pytest.approx(0.27, abs=0.02)
 
     page.locator(".st-key-priors-preset").get_by_text("Flat", exact=True).click()
-    expect(page.locator(".st-key-status")).not_to_contain_text("Unchanged")
+    expect(page.locator(".st-key-status")).to_contain_text(
+        re.compile("Preview|Exact fit"), timeout=120_000
+    )
     teacher.settle()
+    assert page.url.count("=flat") == 5, "a slider that has left the page must change nothing"
     flat = your_rho(page)
     assert flat == pytest.approx(0.08, abs=0.04)
     with page.expect_download() as download:
