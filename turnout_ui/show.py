@@ -72,7 +72,9 @@ def table(
     for name, values in numbers.items():
         heading = known.get(name) or data.label(name)
         if not pd.api.types.is_any_real_numeric_dtype(values):
-            columns[name] = heading
+            # Left to itself, the grid measures the first rows only.
+            letters = max([len(heading), *values.astype(str).str.len().nlargest(1)])
+            columns[name] = st.column_config.Column(heading, width=int(min(24 + 7 * letters, 420)))
             if isinstance(values.dtype, pd.CategoricalDtype):
                 shown[name] = values.astype(object)
             continue
