@@ -17,8 +17,8 @@ _SIMPLE = r"[0-9]{1,15}"
 
 def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+"
-    number = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
-    return re.compile(rf"[-+]?(?:{number})(?:e[-+]?\d{{1,2}})?", re.ASCII)
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d{{1,2}})?"
+    return re.compile(rf"[-+]?(?:{grouped}(?:[{decimal}]\d*)?|{plain})", re.ASCII)
 
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}

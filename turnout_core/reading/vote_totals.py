@@ -52,6 +52,8 @@ def reconciled(found: pd.DataFrame, keys: list[str], log: Log) -> pd.DataFrame:
     cast = made_up(cast, total, INVALID if stated["valid"].notna().any() else OTHER)
     home = stated["eligible"] - cast
     report("error", home < -0.5, "there are more votes than eligible people")
+    unknown = home.isna() & sums["abstained"].isna() & (cast > 0) & home.notna().any()
+    report("error", unknown, "fill in the electorate or leave the row out: it is missing or zero")
     differs = (home - sums["abstained"]).abs() > TOLERANCE * stated["eligible"] + 1
     report("warning", differs, "voters and non-voters, which are kept, are not the electorate")
     add(ABSTAINED, home[sums["abstained"].isna()].clip(lower=0))

@@ -72,6 +72,10 @@ def test_a_poll_is_weighted_and_those_who_cannot_say_are_left_out(read):
     [
         ((LONG.replace("500", "-5"), LONG), "old.csv, column 'N'"),
         ((LONG, ""), "new.csv"),
+        (
+            ("town,electorate,Red,Blue\nA,900,500,9\nB,,150,9\n", LONG),
+            "old.csv: .*electorate.* in 'B'",
+        ),
         ((LONG, LONG, "a,b\nRed,Red\n"), "poll.csv: it needs a column 'before'"),
         ((LONG, LONG, "before,after\nRed,Rad\nRed,Red\n"), "value 'Rad'.*no such party"),
     ],
