@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import threading
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from turnout_core.errors import DataError
 if TYPE_CHECKING:
     from turnout_core.data.dataset import Dataset
 
+#: Visitors who arrive together get one copy.
+_loading = threading.RLock()
 DEMO = "demo"
 TIMEOUT_SECONDS = 20
 
@@ -56,7 +59,8 @@ def load_dataset(name: str) -> "Dataset":
     if name == DEMO:
         from turnout_core.simulation.demo import make_demo
 
-        return make_demo()
+        with _loading:
+            return make_demo()
     folder = _folder(name)
     if folder is None:
         raise DataError(
@@ -67,7 +71,8 @@ def load_dataset(name: str) -> "Dataset":
         remedy = f"Run `turnout data fetch {name}`" if folder == _cache(name) else "Restore it"
         raise DataError(f"{folder / damaged[0]} differs from the published file. {remedy}.")
     votes = _votes_file(name)
-    return _read(name, folder) if votes is None else _read_with_parties(name, folder, votes)
+    with _loading:
+        return _read(name, folder) if votes is None else _read_with_parties(name, folder, votes)
 
 
 def fetch_dataset(name: str, progress: Callable[[float, str], None] | None = None) -> "Dataset":

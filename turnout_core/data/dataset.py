@@ -3,10 +3,10 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from turnout_core.data.tables import Margin as Margin
 from turnout_core.data.tables import Survey as Survey
 from turnout_core.data.wider_bands import WiderBands
 from turnout_core.errors import DataError, SpecError
+
+T = TypeVar("T")
+_MOST_REMEMBERED = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,14 +124,23 @@ class Dataset:
         return self.finest([c for c in self.columns if c in spoken or not self.surveys])
 
     @cached_property
-    def _groupings(self) -> dict[tuple[str, str], bool]:
+    def _memory(self) -> dict[Hashable, Any]:
         return {}
+
+    def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """A small fact about this dataset, worked out once. Pages ask again at every click."""
+        memory = self._memory
+        if (found := memory.get(key, memory)) is memory:
+            if len(memory) >= _MOST_REMEMBERED:
+                memory.clear()
+            found = memory[key] = work_out()
+        return found
 
     def is_grouping(self, coarse: str, fine: str) -> bool:
         """Whether each category of the column `fine` lies within one category of `coarse`."""
-        if (coarse, fine) not in self._groupings:
-            self._groupings[coarse, fine] = is_grouping(self.population, coarse, fine)
-        return self._groupings[coarse, fine]
+        return self.remembered(
+            ("grouping", coarse, fine), lambda: is_grouping(self.population, coarse, fine)
+        )
 
     def finest(self, columns: Iterable[str]) -> tuple[str, ...]:
         """These columns, less those that merely group another of them."""

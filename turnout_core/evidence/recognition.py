@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -66,6 +66,7 @@ def _matches(text: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(text, pattern) for pattern in patterns)
 
 
+@lru_cache(maxsize=1024)
 def _name_says(column: str, meaning: str) -> bool:
     parts = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words.clean(column)))
     return any(_matches(part, _words()["names"][meaning]) for part in parts)
@@ -126,6 +127,10 @@ _READERS: dict[str, Callable[[Sequence[str], bool], dict[str, Any]]] = {
 
 
 def _understood(data: Dataset, column: str, role: str, named: bool) -> Recognised | None:
+    return data.remembered((column, role, named), lambda: _read(data, column, role, named))
+
+
+def _read(data: Dataset, column: str, role: str, named: bool) -> Recognised | None:
     places = _READERS[role](data.categories(column), named)
     people = data.population.groupby(column, observed=True)["N"].sum()
     places = {label: place for label, place in places.items() if label in people.index}

@@ -130,9 +130,12 @@ class ModelSpec(Value):
         """
         from turnout_core.models.description import describe
 
-        resolved = resolve(self, data)
-        describe(data, resolved)  # refuses one that is too large
-        return resolved
+        def checked() -> "ModelSpec":
+            resolved = resolve(self, data)
+            describe(data, resolved)  # refuses one that is too large
+            return resolved
+
+        return data.remembered(self, checked)
 
     def priors_used(self) -> tuple[str, ...]:
         """The fields of `Priors` that this resolved spec reads."""

@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 import pytest
 
 import turnout_core as tc
-from tests.small import coarse_dataset
+from tests.small import coarse_dataset, small_dataset
 from turnout_core.kernel.setup import regions, terms
 from turnout_core.kernel.setup.problem import Problem
 from turnout_core.models import regional_terms, statement
@@ -102,9 +102,9 @@ EVERY = CASES | COARSE | LONG
 
 
 @pytest.fixture
-def inputs(request, small, monkeypatch):
+def inputs(request, monkeypatch):
     model, options = EVERY[request.param]
-    data = coarse_dataset() if request.param in COARSE else small
+    data = coarse_dataset() if request.param in COARSE else small_dataset()
     if request.param in LONG:  # five towns stand for hundreds
         monkeypatch.setattr(terms, "MOST_DENSE", 4)
         monkeypatch.setattr(regional_terms, "MANY_REGIONS", 3)
