@@ -56,7 +56,7 @@ def moves(size: int) -> list[tuple[str, float]]:
     ][:size]
 
 
-def hold_class(server: Server, size: int, spread: float) -> Outcome:
+def hold_class(server: Server, size: int, spread: float, pause: float = 0) -> Outcome:
     waits: dict[str, list[float]] = {"Preview": [], "Exact fit": []}
     tabs = [Tab(server, secrets.token_hex(16)) for _ in range(size)]
     errors, peak, slow_fits = list[str](), 0, 0
@@ -98,6 +98,7 @@ def hold_class(server: Server, size: int, spread: float) -> Outcome:
         background = [pool.submit(watch_memory)]
         try:
             opening = list(pool.map(arrive, tabs))
+            time.sleep(pause)
             background.append(pool.submit(run_slow_fits))
             started.wait(120)
             list(pool.map(move, tabs, *zip(*moves(size), strict=True)))
@@ -125,6 +126,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--visitors", type=int, default=30)
     parser.add_argument("--spread", type=float, default=10.0)
+    parser.add_argument("--pause", type=float, default=0.0, help="seconds before anyone moves")
     parser.add_argument("--memory-mb", type=int, default=2000)
     options = parser.parse_args()
     entry.load_all()
@@ -132,7 +134,7 @@ def main() -> int:
         tempfile.TemporaryDirectory() as folder,
         own_server(Path(folder), TURNOUT_MEMORY_MB=str(options.memory_mb)) as server,
     ):
-        outcome = hold_class(server, options.visitors, options.spread)
+        outcome = hold_class(server, options.visitors, options.spread, options.pause)
     every = [wait for waits in outcome.waits.values() for wait in waits]
     print("| Wait | Visitors | Median | Worst |\n|---|---|---|---|")
     for name, waits in {"Opening": outcome.opening, "Any move": every, **outcome.waits}.items():

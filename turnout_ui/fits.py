@@ -22,6 +22,8 @@ from turnout_ui.visitor import presence, tab
 
 T = TypeVar("T")
 POLL_SECONDS = 0.4
+#: Past this many waiting browsers each asks less often, or the asking would slow the fits.
+_FEW_WAITING = 4
 _SHOWN = "shown runs"
 
 
@@ -79,8 +81,9 @@ def statuses(
     queue, owner = shared_queue(), tab().browser.token
     found = {
         name: _reopened(request) or queue.request(request, owner, priority, presence())
-        for name, request in requests.items()
+        for name, request in sorted(requests.items(), key=lambda item: item[1].seconds)
     }
+    found = {name: found[name] for name in requests}  # asked for quickest first
     slots: dict[str, set[str]] = st.session_state.setdefault("_slots", {})
     before = slots.get(slot, set())
     slots[slot] = {status.key for status in found.values()}
@@ -137,7 +140,8 @@ def _follow(
             _bar(label, [latest[name] for name in names], f"{slot}:{number}")
 
     if any(status.pending for status in now.values()):
-        st.fragment(progress, run_every=POLL_SECONDS)()
+        crowding = max(shared_queue().owners / _FEW_WAITING, 1)
+        st.fragment(progress, run_every=POLL_SECONDS * crowding)()
     for number, (label, names) in enumerate(bars.items()):
         _stopped(label, [now[name] for name in names], f"{slot}:{number}")
     return now

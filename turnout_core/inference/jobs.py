@@ -74,8 +74,10 @@ class Request:
         """The order of magnitude, until a fit of this kind has been timed."""
         if self.engine == "pymc":
             return 100.0
-        heavy_tails = self.spec.kind.selection and self.spec.selection_errors == "student-t"
-        return len(self.data.population) / 2000 * (60 if heavy_tails else 0.5)
+        usual = 3 if self.spec.kind.everything else 0.5
+        if self.spec.kind.selection:
+            usual = 60 if self.spec.selection_errors == "student-t" else 2
+        return usual * len(self.data.population) / 2000 * self.sampler.draws / 500
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from turnout_core.inference.settings import Progress
 
 #: The seconds that a job may take in each lane but the last.
 LANE_SECONDS = (5.0, 40.0)
+#: Background work that this many want goes first too: one long fit spares a class its refits.
+CROWD = 5
 _ALLOWANCE = 4
 STARTING = Progress("sampling", 0.0, "Starting")
 
@@ -55,6 +57,8 @@ class Ticket:
 
     @property
     def priority(self) -> Priority:
+        if len(self.wanted_by) >= CROWD:
+            return Priority.INTERACTIVE
         return min((i.priority for i in self.wanted_by.values()), default=Priority.BACKGROUND)
 
     def seconds(self, now: float) -> float:

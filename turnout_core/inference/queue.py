@@ -133,6 +133,12 @@ class FitQueue:
         with self._changed:
             return any(t.priority == Priority.INTERACTIVE for t in self._tickets.values())
 
+    @property
+    def owners(self) -> int:
+        """How many want a job that has not ended."""
+        with self._changed:
+            return len({owner for t in self._tickets.values() for owner in t.wanted_by})
+
     def wait(self, timeout: float | None = None) -> bool:
         """Block until the queue is empty; false if `timeout` seconds pass first."""
         with self._changed:

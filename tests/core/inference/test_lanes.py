@@ -7,6 +7,7 @@ import pytest
 
 from turnout_core import memory
 from turnout_core.errors import Cancelled
+from turnout_core.inference import lanes
 from turnout_core.inference.jobs import Job, Priority
 from turnout_core.inference.queue import GRACE_SECONDS, MAX_JOBS_EACH, FitQueue
 from turnout_core.inference.settings import Progress
@@ -141,6 +142,17 @@ def test_a_closed_tab_stops_its_jobs_but_a_reload_does_not(server):
     assert not server.queue.wait(0.05)
     server.now += 2
     assert server.queue.wait(PATIENCE)
+
+
+def test_background_work_that_a_crowd_wants_is_not_put_off():
+    def ticket(lane, priority, owners):
+        wish = lanes.Interest(priority, lambda: True, 0.0)
+        return lanes.Ticket(Job("key", print), lane, 0, dict.fromkeys(range(owners), wish))
+
+    refit = ticket(0, Priority.INTERACTIVE, 1)
+    few, crowd = (ticket(1, Priority.BACKGROUND, n) for n in (lanes.CROWD - 1, lanes.CROWD))
+    assert lanes.arrange([refit, few], (1, 1, 1), 0.0) == [refit]
+    assert lanes.arrange([refit, crowd], (1, 1, 1), 0.0) == [refit, crowd]
 
 
 def test_past_the_memory_limit_the_longest_job_stops_and_the_rest_carry_on(server, monkeypatch):

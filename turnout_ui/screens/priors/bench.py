@@ -170,17 +170,21 @@ def _longer(bench: Bench) -> dict[str, fits.Status]:
     return fits.statuses(requests, slot=_LONGER, priority=fits.Priority.BACKGROUND)
 
 
-def prepare_previews(bench: Bench) -> None:
+def prepare_previews(bench: Bench, refitting: bool) -> None:
     """Do before the first drag whatever would slow it. Call it last: it takes a moment."""
 
     def prepare() -> None:
         ready: set[str] = st.session_state.setdefault("_prepared", set())
-        for fit in (fit for fit in _alike(bench) if fit.key not in ready):
+        alike = _alike(bench)
+        for fit in (fit for fit in alike if fit.key not in ready):
             ready.add(fit.key)
             one_way_draws(fit)
             if fit.spec.model == "FS":
                 response_draws(fit)
+        if refitting and len(alike) > known:
+            st.rerun()  # the new fit may give a preview after all
 
+    known = len(_alike(bench))
     _import_arviz()
     pending = any(status.pending for status in _longer(bench).values())
     st.fragment(prepare, run_every=3 if pending else None)()

@@ -76,7 +76,7 @@ def render(bench: Bench) -> None:
         _scales(bench)
     if posteriors:
         _turnout(bench, posteriors)
-    prepare_previews(bench)
+    prepare_previews(bench, refitting=yours is None)
 
 
 def choose_poll(bench: Bench) -> str | None:
