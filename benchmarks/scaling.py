@@ -100,7 +100,7 @@ def measure(name: str) -> tuple[float, str]:
     problem = Problem(prepare(data, spec.resolve(data)))
     gradient, floor = (1e6 * timer(problem) for timer in (gradient_seconds, floor_seconds))
     converged = f"{sum(run.converged for run in runs)} of {seeds}"
-    rest = f"{len(data.population):,} | {converged} | {peak:.1f} | {gradient:,.0f} | {floor:,.0f}"
+    rest = f"{len(data.population):,} | {converged} | {peak:.2f} | {gradient:,.0f} | {floor:,.0f}"
     return median(run.seconds for run in runs), rest
 
 
