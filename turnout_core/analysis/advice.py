@@ -11,9 +11,12 @@ from turnout_core.inference.result import Fit
 
 def unused_tables(fit: Fit) -> list[str]:
     """The labels of the official tables that tell more than the fit was given."""
-    fitted = fit.spec.margins or ()
-    tables = official_targets(fit.data)
-    return [table.label for table in tables if not given(fit.data, table, fitted).all()]
+    data, fitted = fit.data, fit.spec.margins or ()
+
+    def find() -> list[str]:
+        return [t.label for t in official_targets(data) if not given(data, t, fitted).all()]
+
+    return list(data.remembered(("unused tables", fitted), find))
 
 
 def leading(fits: Mapping[str, Fit]) -> dict[str, Fit]:
