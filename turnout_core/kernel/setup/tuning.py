@@ -31,14 +31,19 @@ def tuned(inputs: Inputs, assembly: Assembly) -> layout.Model:
         model = model._replace(centre=_centres(model, assembly))
     if inputs.model.response and (pivot := model.scalars.slot[model.selection.intercept]) >= 0:
         slots = _shaped(model, assembly, _MOST_TRACED)
-        # Many response effects make false peaks where nearly everyone responds, and a spine
-        # through those is far worse than none.
-        responding = model.response.start + np.arange(len(model.response.spread))
-        if len(responding) <= _MOST_RESPONDING and np.isin(responding, slots).all():
+        if _traceable(model, slots):
             model = model._replace(spine=spine.traced(model, int(pivot), slots))
     elif any(poll.bias.terms for poll in inputs.model.polls) or inputs.evidence:
         model = model._replace(spine=_whitened(inputs, model, assembly))
     return model
+
+
+def _traceable(model: layout.Model, slots: np.ndarray) -> bool:
+    """Heavy tails and many response effects make false peaks, and a spine through those is far
+    worse than none."""
+    responding = model.response.start + np.arange(len(model.response.spread))
+    few = len(responding) <= _MOST_RESPONDING and set(responding) <= set(slots)
+    return few and model.selection.degrees_of_freedom < 0
 
 
 def _shaped(model: layout.Model, assembly: Assembly, most: int) -> np.ndarray:
