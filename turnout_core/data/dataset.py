@@ -125,7 +125,7 @@ class Dataset:
 
     @cached_property
     def _memory(self) -> dict[Hashable, Any]:
-        return {}
+        return {}  # not a `SizedCache`, whose lock would keep a dataset from being copied
 
     def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """A small fact about this dataset, worked out once. Pages ask again at every click."""

@@ -70,7 +70,7 @@ def until_converged(
                     break
                 message = f"Sampling more, as {verdict.problems[0]}"
                 if draws < attempt.max_draws:
-                    del named, result  # with thousands of regions, a third of the peak memory
+                    del named, result  # with thousands of regions, a quarter of the peak memory
         misses.append((verdict.max_rhat + divergent, result))
         gradients += int(stats["n_steps"].sum())
         if gradients > MAX_GRADIENTS or sampler.max_draws <= sampler.draws:

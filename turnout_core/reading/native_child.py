@@ -8,7 +8,6 @@ nothing of the package.
 
 import contextlib
 import datetime
-import gc
 import io
 import json
 import re
@@ -188,7 +187,6 @@ def _labelled(content: bytes, request: Answer, encoding: str | None) -> Answer:
 
 
 def main() -> None:
-    gc.disable()  # millions of cells, and nothing to collect before the end
     request = json.loads(sys.argv[1])
     with contextlib.suppress(ImportError, ValueError, OSError):  # the parent watches memory too
         import resource

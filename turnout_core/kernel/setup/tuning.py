@@ -16,6 +16,7 @@ _LEAST_TO_UNSHRINK = 0.5
 _MIDDLING = 0.3  # of a half-normal's σ
 #: How many coordinates get a Hessian: at each station of a spine, or once.
 _MOST_TRACED, _MOST_WHITENED = 130, 300
+#: How many response effects a spine may have.
 _MOST_RESPONDING = 60
 
 

@@ -184,7 +184,7 @@ def prepare_previews(bench: Bench, refitting: bool) -> None:
         if refitting and len(alike) > known:
             st.rerun()  # the new fit may give a preview after all
 
-    known = len(_alike(bench))
+    known = len(_alike(bench)) if refitting else 0
     _import_arviz()
     pending = any(status.pending for status in _longer(bench).values())
     st.fragment(prepare, run_every=3 if pending else None)()
